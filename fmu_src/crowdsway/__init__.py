@@ -1,0 +1,1 @@
+"""Walking crowds on footbridges, as FMI co-simulation FMUs."""

@@ -1,0 +1,1 @@
+"""Case files: validated, frozen descriptions of a bridge, a crowd and a run."""

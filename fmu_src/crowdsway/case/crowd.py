@@ -1,0 +1,108 @@
+"""The `[crowd]` table."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import ConfigDict, Field, StrictBool, model_validator
+
+from crowdsway import limits
+from crowdsway.case.fields import Count, NonNegative, Section, Spread, problem, suggestion
+from crowdsway.engine.variables import SMALLEST
+from crowdsway.walkers import GAITS
+from crowdsway.walkers.gait import Gait, Property
+from crowdsway.walkers.population import FREE_SPEED
+
+
+class Stage(Section):
+    """One stair of a schedule."""
+
+    time: NonNegative = Field(description="s from the start of the run")
+    walkers: Count = Field(description="The crowd's size from then on")
+
+
+class Crowd(Section):
+    """Who walks, how many and where. Its other keys are the properties of the gait law."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Spread] = Field(init=False)
+
+    model: str = Field(description="The gait law")
+    walkers: Count | None = Field(None, description="How many walk")
+    density: NonNegative | None = Field(None, description="Walkers per m², instead of `walkers`")
+    seed: Annotated[int, Field(strict=True, ge=0, le=limits.SEED)] = Field(
+        1, description="Picks the crowd"
+    )
+    control: Literal["relative", "absolute"] | None = Field(
+        None, description="Foot placement only; `relative` if left out"
+    )
+    stretch: tuple[NonNegative, NonNegative] | None = Field(
+        None, description="From and to (m), if not the whole deck"
+    )
+    placement: Literal["even", "random"] = Field("even", description="How walkers are spread")
+    direction: Literal["both", "forward", "backward"] = Field(
+        "both", description="Which way moving walkers go"
+    )
+    speed_follows_density: StrictBool = Field(
+        False, description="Slow `speed` (then 1.34 m/s if left out) by Weidmann's law"
+    )
+    schedule: tuple[Stage, ...] = Field(
+        (), max_length=limits.SCHEDULE_ENTRIES, description="Later sizes: `{ time, walkers }` each"
+    )
+
+    @classmethod
+    def known_keys(cls, data: dict[str, Any]) -> list[str]:
+        keys = [key for key in super().known_keys(data) if key != "control"]
+        model = data.get("model")
+        if model is None:
+            return keys + [item.name for gait in GAITS.values() for item in gait.properties]
+        if not isinstance(model, str) or model not in GAITS:
+            raise problem("model", f"unknown model {model!r}; {suggestion(str(model), GAITS)}")
+        return keys + [item.name for item in GAITS[model].properties]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (self.walkers is None) == (self.density is None):
+            raise problem("walkers", "give either walkers or density")
+        if self.stretch and self.stretch[0] >= self.stretch[1] * (1 - 1e-5):
+            raise problem("stretch", "must run from a smaller position to a larger one")
+        if any(a.time >= b.time for a, b in pairwise(self.schedule)):
+            raise problem("schedule", "the times must increase")
+        least, most = {}, {}
+        for item in self.gait.properties:
+            least[item.name], most[item.name] = self._checked_bounds(item)
+        if conflict := self.gait.conflict(least, most):
+            raise problem(*conflict)
+        return self
+
+    def _checked_bounds(self, item: Property) -> tuple[float, float]:
+        spread = self.spread_of(item)
+        least, most = spread.bounds
+        if least < item.minimum or most > item.maximum:
+            rule = "above 0" if item.minimum == SMALLEST else f"at least {item.minimum:g}"
+            rule = f"at most {item.maximum:g}" if most > item.maximum else rule
+            found = f"draws reach from {least:g} to {most:g}" if spread.spread else f"got {least:g}"
+            raise problem(item.name, f"must be {rule}; {found}")
+        return least, most
+
+    @property
+    def gait(self) -> Gait:
+        """The gait law."""
+        return GAITS[self.model]
+
+    def spread_of(self, item: Property) -> Spread:
+        """A property as the case gives it, or its default."""
+        if item.name in self.__pydantic_extra__:
+            return self.__pydantic_extra__[item.name]
+        value = item.default
+        if item.choices and self.control:
+            value = float(item.choices.index(self.control))
+        elif item.name == "speed" and self.speed_follows_density:
+            value = FREE_SPEED
+        if value is None:
+            raise problem(item.name, f"the value is missing; {self.model} walkers need it")
+        return Spread.model_construct(mean=value, sd=0.0)
+
+    @property
+    def properties(self) -> dict[str, Spread]:
+        """Every property of the gait law, by name."""
+        return {item.name: self.spread_of(item) for item in self.gait.properties}

@@ -1,0 +1,76 @@
+"""Mode shapes along the deck. Every part of the program sees the same piecewise straight shapes."""
+
+import numpy as np
+
+from crowdsway.arrays import Floats
+from crowdsway.case.bridge import Shape
+from crowdsway.case.schema import Case
+
+CELLS_A_HALF_WAVE = 32
+FEWEST_CELLS = 256
+"""Straight pieces lose `(π/cells)²/6` of a half sine's mean square: 0.003 % here, 0.16 % at 32."""
+
+
+def shapes_at(case: Case, positions: Floats) -> Floats:
+    """The shapes' values, with shape (modes, positions)."""
+    rows = [_evaluate(mode.shape, positions, case.bridge.span) for mode in case.bridge.modes]
+    return np.reshape(rows, (len(rows), positions.size))
+
+
+def stations_in(case: Case, stretch: tuple[float, float]) -> Floats:
+    """Points from end to end of a stretch between which every mode shape is straight."""
+    shapes = [mode.shape for mode in case.bridge.modes]
+    points = [np.array(shape.positions) for shape in shapes]
+    if waves := max((shape.half_waves or 0 for shape in shapes), default=0):
+        cells = max(FEWEST_CELLS, CELLS_A_HALF_WAVE * waves)
+        points.append(np.linspace(0, case.bridge.span, cells + 1))
+    return within(np.concatenate([np.zeros(0), *points]), stretch)
+
+
+def within(points: Floats, stretch: tuple[float, float]) -> Floats:
+    """A stretch's ends and the distinct points between them, in order."""
+    first, last = stretch
+    gap = 1e-9 * (last - first)
+    inner = np.unique(points[(points > first + gap) & (points < last - gap)])
+    return np.concatenate([[first], inner[np.diff(inner, prepend=first) > gap], [last]])
+
+
+def shape_products(case: Case, stretch: tuple[float, float]) -> Floats:
+    """The mean of `φ_j φ_k` over a stretch, with shape (modes, modes)."""
+    stations = stations_in(case, stretch)
+    shapes, weight = shapes_at(case, stations), np.diff(stations) / (stations[-1] - stations[0])
+    middle, rise = (shapes[:, 1:] + shapes[:, :-1]) / 2, np.diff(shapes)
+    return (middle * weight) @ middle.T + (rise * weight) @ rise.T / 12
+
+
+def mean_square_shapes(case: Case, stretch: tuple[float, float]) -> Floats:
+    """The mean of `φ²` over a stretch, for each mode."""
+    return np.diag(shape_products(case, stretch))
+
+
+def node_positions(case: Case) -> Floats:
+    """Where the FE model's deck nodes are."""
+    if case.ports.count:
+        return np.linspace(0, case.bridge.span, case.ports.count)
+    return np.array(case.ports.positions, dtype=np.float64)
+
+
+def normalised(case: Case) -> Case:
+    """The same bridge with every shape's peak at +1, so that modal motion is deck motion."""
+    if all(mode.shape.peak == 1 for mode in case.bridge.modes):
+        return case
+    modes = case.to_dict()["bridge"]["modes"]
+    for data, mode in zip(modes, case.bridge.modes, strict=True):
+        if mode.shape.values:
+            data["shape"]["values"] = [value / mode.shape.peak for value in mode.shape.values]
+            data["modal_mass"] /= mode.shape.peak**2
+    return case.replace(bridge={"modes": modes})
+
+
+def _evaluate(shape: Shape, positions: Floats, span: float) -> Floats:
+    if shape.half_waves is None:
+        return np.interp(positions, shape.positions, shape.values)
+    if shape.half_waves == 0:
+        return np.ones_like(positions)
+    # Rounded, so that the last bit of a platform's sine does not reach the FMU.
+    return np.round(np.sin(np.pi * shape.half_waves * positions / span), 12) + 0.0

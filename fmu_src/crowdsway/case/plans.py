@@ -1,0 +1,71 @@
+"""A case compiled for the engines: everything that is worked out once, ahead of time."""
+
+import numpy as np
+
+from crowdsway.arrays import Floats
+from crowdsway.bridge.plan import BridgePlan
+from crowdsway.case import deck
+from crowdsway.case.schema import Case
+from crowdsway.walkers import GAITS
+from crowdsway.walkers.gait import Gait
+from crowdsway.walkers.plan import CrowdPlan
+
+_DIRECTIONS = {"forward": 1, "backward": -1, "both": 0}
+
+
+def crowd_plan(case: Case, gait: Gait | None = None) -> CrowdPlan:
+    """The crowd's ports, stretch and schedule. `gait` stands in for the case's own law."""
+    crowd, gait = case.crowd, gait or case.crowd.gait
+    stations, shapes = port_shapes(case)
+    bands = [np.flatnonzero(shape) for shape in shapes]
+    edges = [(int(band[0]), int(band[-1]) + 1) if band.size else (0, 1) for band in bands]
+    values = [shape[first:end] for shape, (first, end) in zip(shapes, edges, strict=True)]
+    return CrowdPlan(
+        law=list(GAITS).index(crowd.model),
+        nodal=int(case.ports.kind == "nodal"),
+        stations=_flat(stations),
+        band_start=tuple(first for first, _ in edges),
+        band_size=tuple(end - first for first, end in edges),
+        band_values=_flat(np.concatenate(values)),
+        flat_spread=tuple(int(crowd.spread_of(item).flat) for item in gait.properties),
+        least=tuple(item.minimum for item in gait.properties),
+        most=tuple(item.maximum for item in gait.properties),
+        direction=_DIRECTIONS[crowd.direction],
+        random_placement=int(crowd.placement == "random"),
+        crowded_area=(case.area or 0.0) if crowd.speed_follows_density else 0.0,
+        schedule_times=tuple(stage.time for stage in crowd.schedule),
+        schedule_walkers=tuple(stage.walkers for stage in crowd.schedule),
+    )
+
+
+def port_shapes(case: Case) -> tuple[Floats, Floats]:
+    """Stations across the crowded stretch, and each port's shape at them."""
+    if case.ports.kind == "modal":
+        stations = deck.stations_in(case, case.stretch)
+        return stations, deck.shapes_at(case, stations)
+    nodes = deck.node_positions(case)
+    # An end of the deck without a node is a support: the outermost hat falls to zero there.
+    knots = np.union1d(nodes, [0.0, case.bridge.span])
+    stations = deck.within(nodes, case.stretch)
+    return stations, np.array([np.interp(stations, knots, knots == node) for node in nodes])
+
+
+def bridge_plan(case: Case) -> BridgePlan:
+    """The bridge's shapes at its ports and dampers."""
+    case.needs_modes()
+    bridge = case.bridge
+    nodal = case.ports.kind == "nodal"
+    at_ports = deck.shapes_at(case, deck.node_positions(case)) if nodal else np.eye(len(bridge.modes))
+    share = deck.mean_square_shapes(case, case.stretch) if bridge.loaded else 0 * at_ports[:, 0]
+    return BridgePlan(
+        ports=at_ports.shape[1],
+        dampers=len(bridge.dampers),
+        peaks=tuple(mode.shape.peak for mode in bridge.modes),
+        crowd_share=tuple(float(f"{abs(value):.12g}") for value in share),
+        at_ports=_flat(at_ports),
+        at_dampers=_flat(deck.shapes_at(case, np.array([d.position for d in bridge.dampers]))),
+    )
+
+
+def _flat(values: Floats) -> tuple[float, ...]:
+    return tuple(values.ravel().tolist())

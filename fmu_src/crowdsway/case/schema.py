@@ -1,0 +1,179 @@
+"""A whole case, and the checks that span its tables."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field, PrivateAttr, StrictStr, ValidationError, model_validator
+
+from crowdsway import limits
+from crowdsway.case.assessment import Assessment
+from crowdsway.case.bridge import Bridge, Ports
+from crowdsway.case.crowd import Crowd
+from crowdsway.case.fields import Count, Positive, Section, problem
+from crowdsway.case.messages import explain
+from crowdsway.errors import InputError
+from crowdsway.walkers import GAITS
+
+FORMAT = 1
+FEWEST_STEPS_A_PERIOD = 6
+
+
+class Run(Section):
+    """How long and how finely to simulate."""
+
+    duration: Positive = Field(300.0, description="s")
+    step: Positive = Field(0.01, description="s, the communication step")
+    input_timing: Literal["start", "constant", "predicted"] = Field(
+        "start", description="The start value of both FMUs' `input_timing`"
+    )
+    substep_angle: Positive = Field(
+        0.15, ge=1e-3, le=0.5, description="rad: the most a walker advances in one substep"
+    )
+
+    @model_validator(mode="after")
+    def _bounded(self) -> Self:
+        if self.step > self.duration:
+            raise problem("step", f"longer than run.duration = {self.duration:g} s")
+        if self.steps > limits.STEPS:
+            raise problem("duration", f"needs more than the limit of {limits.STEPS} steps")
+        return self
+
+    @property
+    def steps(self) -> int:
+        """The number of communication steps."""
+        return math.ceil(self.duration / self.step - 1e-9)
+
+
+class Reference(Section):
+    """A published or observed onset. It is printed beside results and never used in them."""
+
+    walkers: Count = Field(description="The crowd size")
+    source: StrictStr = Field(description="Where it comes from")
+
+
+class Case(Section):
+    """A bridge, a crowd and a run."""
+
+    format: Literal[1] = Field(description="The version of the case format")
+    name: StrictStr = Field("Unnamed case", description="The title of plots and reports")
+    description: StrictStr = Field("", description="Free text")
+    bridge: Bridge
+    crowd: Crowd
+    ports: Ports = Ports()
+    run: Run = Run()
+    assess: Assessment = Assessment()
+    reference: Reference | None = None
+
+    _source: str = PrivateAttr("case")
+    _inputs: tuple[Path, ...] = PrivateAttr(())
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        if isinstance(data, dict) and isinstance(data.get("format"), int) and data["format"] > FORMAT:
+            raise problem("format", f"this release reads format {FORMAT}; upgrade crowdsway")
+        return data
+
+    @classmethod
+    def from_dict(
+        cls, data: Mapping[str, Any], source: str = "case", text: str = "", inputs: tuple[Path, ...] = ()
+    ) -> Self:
+        """Validate the tables of a case. `text` lets errors name a line of `source`."""
+        try:
+            case = cls.model_validate(dict(data))
+        except ValidationError as error:
+            raise InputError(explain(error, source, text)) from None
+        case._source, case._inputs = source, inputs
+        return case
+
+    def to_dict(self) -> dict[str, Any]:
+        """The tables of a case file that needs no other file, with every default written out."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+    def replace(self, **tables: Any) -> Self:
+        """A validated copy with some keys changed: `replace(crowd={"walkers": 150})`.
+
+        A key set to None is removed. `walkers` and `density` replace each other.
+        """
+        data = self.to_dict()
+        if tables.get("crowd", {}).keys() & {"walkers", "density"}:
+            tables["crowd"] = {"walkers": None, "density": None} | tables["crowd"]
+        for name, change in tables.items():
+            if isinstance(change, dict):
+                merged = data.get(name, {}) | change
+                change = {key: value for key, value in merged.items() if value is not None}
+            data[name] = change
+        return self.from_dict(data, self._source, inputs=self._inputs)
+
+    def with_gait(self, model: str, **keys: Any) -> Self:
+        """The same crowd under another gait law, keeping the properties that both laws share."""
+        shared = {item.name for item in GAITS[model].properties} if model in GAITS else set()
+        dropped = {name: None for name in self.crowd.properties if name not in shared}
+        return self.replace(crowd=dropped | {"model": model} | keys)
+
+    @property
+    def source(self) -> str:
+        """Where the case came from, for messages."""
+        return self._source
+
+    @property
+    def inputs(self) -> tuple[Path, ...]:
+        """The files that the case was read from. No output may overwrite them."""
+        return self._inputs
+
+    @property
+    def stretch(self) -> tuple[float, float]:
+        """Where the crowd is, in m along the deck."""
+        return self.crowd.stretch or (0.0, self.bridge.span)
+
+    @property
+    def area(self) -> float | None:
+        """The crowded area in m², if the case gives the deck's size."""
+        if not (self.bridge.width and self.bridge.length):
+            return None
+        return self.bridge.width * (self.stretch[1] - self.stretch[0])
+
+    @property
+    def walkers(self) -> int:
+        """The crowd's size at the start, however it was given."""
+        if self.crowd.density is None:
+            return self.crowd.walkers or 0
+        return round(self.crowd.density * (self.area or 0.0))
+
+    @property
+    def most_walkers(self) -> int:
+        """The crowd's size at the top of its schedule."""
+        return max([self.walkers, *(stage.walkers for stage in self.crowd.schedule)])
+
+    def needs_modes(self) -> None:
+        """Refuse a case that describes a crowd for an FE host but no bridge."""
+        if not self.bridge.modes:
+            raise InputError(f"{self.source}: bridge.modes: this needs at least one mode")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        bridge, crowd, ports = self.bridge, self.crowd, self.ports
+        if not bridge.modes and ports.kind != "nodal":
+            raise problem("bridge.modes", "give at least one mode, or nodal ports")
+        by_density = crowd.density is not None or crowd.speed_follows_density
+        moves = crowd.properties["speed"].centre > 0
+        if not bridge.length and (by_density or moves or crowd.stretch or ports.count or ports.positions):
+            raise problem("bridge.length", "the value is missing")
+        if by_density and not bridge.width:
+            raise problem("bridge.width", "the value is missing; a density needs it")
+        if self.walkers > limits.WALKERS:
+            raise problem("crowd.density", f"gives more than the limit of {limits.WALKERS} walkers")
+        for key, at in (("crowd.stretch", self.stretch), ("ports.positions", ports.positions)):
+            if at and at[-1] > bridge.span * (1 + 1e-9):
+                raise problem(key, f"beyond the deck's {bridge.span:g} m")
+        if bridge.loaded and crowd.schedule:
+            raise problem("bridge.loaded", "a loaded bridge cannot follow crowd.schedule")
+        lowest = min((mode.hertz for mode in bridge.modes), default=0.0)
+        if lowest * self.run.step * FEWEST_STEPS_A_PERIOD > 1:
+            raise problem(
+                "run.step",
+                f"{self.run.step:g} s is too coarse for the mode at {lowest:.3g} Hz; "
+                f"use {0.02 / lowest:.1g} s or less",
+            )
+        return self

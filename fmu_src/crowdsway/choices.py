@@ -1,0 +1,15 @@
+"""The named choices that the Python functions and the command line share."""
+
+from typing import Any, Literal, get_args
+
+from crowdsway.errors import InputError
+
+Engine = Literal["native", "python"]
+Platforms = Literal["host", "all"]
+
+
+def check_choice(name: str, value: object, choices: Any) -> None:
+    """Refuse a value that is not one of a `Literal`'s."""
+    if value not in get_args(choices):
+        listed = " or ".join(map(repr, get_args(choices)))
+        raise InputError(f"{name}: must be {listed}; got {value!r}")

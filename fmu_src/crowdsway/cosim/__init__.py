@@ -1,0 +1,1 @@
+"""Running a crowd against a bridge."""

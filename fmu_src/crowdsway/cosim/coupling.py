@@ -1,0 +1,87 @@
+"""What both masters offer.
+
+They share one scheme. Crowd and bridge take a step side by side, each extrapolating its input.
+Then the force goes to the bridge, and the acceleration, which depends on it, to the crowd.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from typing import Self
+
+from crowdsway.arrays import Floats
+from crowdsway.case.components import AnyComponent, bridge_component, crowd_component
+from crowdsway.case.schema import Case
+from crowdsway.engine.variables import Variable
+from crowdsway.errors import InputError
+
+Settings = Mapping[str, float]
+"""Parameter values by FMU variable name. Each goes to whichever FMU has that parameter."""
+
+
+class Pair(ABC):
+    """A crowd and a bridge in mid-run.
+
+    A row holds each port's displacement, then acceleration, then force, then each damper's
+    stroke, then the number of walkers present.
+    """
+
+    @abstractmethod
+    def row(self) -> Floats:
+        """The present row."""
+
+    @abstractmethod
+    def advance(self, steps: int, ceiling: float) -> Floats:
+        """One row a step. Stops early once a port's acceleration passes `ceiling`."""
+
+    @abstractmethod
+    def order_parameter(self) -> float:
+        """The crowd's present order parameter."""
+
+    @abstractmethod
+    def fallen(self) -> int:
+        """How many have fallen so far."""
+
+    @abstractmethod
+    def phasors(self) -> tuple[Floats, Floats]:
+        """Each walker's present phasor: the sway, and its partner a quarter turn on."""
+
+
+class Coupling(ABC):
+    """A case made ready for many runs."""
+
+    work_a_chunk: int
+    """How many walker steps to take between looks at the progress bar and Ctrl-C."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.crowd, self.bridge = crowd_component(case), bridge_component(case)
+        self.ports = self.crowd.plan.ports
+        self.width = 3 * self.ports + self.bridge.plan.dampers + 1
+        self._parameters = {
+            part.name: {v.name: v for v in part.variables if v.role in ("fixed", "tunable")}
+            for part in (self.crowd, self.bridge)
+        }
+
+    @abstractmethod
+    def start(self, settings: Settings) -> AbstractContextManager[Pair]:
+        """Begin a run."""
+
+    def close(self) -> None:  # noqa: B027 (only a coupling with files has anything to do)
+        """Release what the runs shared."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def changes(self, component: AnyComponent, settings: Settings) -> list[tuple[Variable, float]]:
+        """The settings that concern one FMU, checked."""
+        own = self._parameters[component.name]
+        for name, value in settings.items():
+            if not any(name in known for known in self._parameters.values()):
+                raise InputError(f"{self.case.source}: neither FMU has a parameter {name!r}")
+            if name in own and not own[name].accepts(value):
+                raise InputError(f"{self.case.source}: {name}: {value!r} is out of range")
+        return [(own[name], value) for name, value in settings.items() if name in own]

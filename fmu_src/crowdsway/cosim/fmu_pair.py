@@ -1,0 +1,149 @@
+"""The fmpy harness: both FMUs built, unpacked and stepped through FMI 2.0, as any host would."""
+
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import fmpy
+import numpy as np
+from fmpy import fmi2
+from fmpy.fmi1 import FMICallException
+
+from crowdsway.arrays import Floats
+from crowdsway.case.components import AnyComponent
+from crowdsway.case.schema import Case
+from crowdsway.choices import Engine
+from crowdsway.cosim.coupling import Coupling, Pair, Settings
+from crowdsway.engine.instance import Instance, deserialize
+from crowdsway.engine.model import ModelError
+from crowdsway.errors import CrowdswayError, NotApplicableError
+from crowdsway.fmu.build import build
+from crowdsway.walkers.crowd import CrowdModel
+from crowdsway.walkers.plan import FALLEN, ORDER_PARAMETER, WALKERS_PRESENT
+
+# fmpy changes the working directory while it loads a library.
+_LOADING = threading.Lock()
+
+
+class FmuCoupling(Coupling):
+    """Runs the FMUs that `build` writes for an engine."""
+
+    work_a_chunk = 300_000
+
+    def __init__(self, case: Case, engine: Engine) -> None:
+        super().__init__(case)
+        self.engine = engine
+        self.folder = tempfile.TemporaryDirectory(prefix="crowdsway-", ignore_cleanup_errors=True)
+        files = build(case, self.folder.name, engine=engine)
+        self.unpacked = {
+            name: fmpy.extract(files[f"{name}.fmu"], Path(self.folder.name) / name)
+            for name in ("crowd", "bridge")
+        }
+        self.tokens = {
+            name: fmpy.read_model_description(folder).guid for name, folder in self.unpacked.items()
+        }
+
+    def close(self) -> None:
+        self.folder.cleanup()
+
+    @contextmanager
+    def start(self, settings: Settings) -> Iterator[Pair]:
+        messages: list[str] = []
+        with ExitStack() as stack:
+            try:
+                crowd, bridge = (
+                    self._instantiate(part, settings, messages, stack) for part in (self.crowd, self.bridge)
+                )
+                pair = _FmuPair(self, crowd, bridge)
+                pair.exchange()
+                crowd.exitInitializationMode()
+                bridge.exitInitializationMode()
+                yield pair
+            except FMICallException as error:
+                raise ModelError(f"{self.case.source}: {(messages or [error])[-1]}") from error
+
+    def _instantiate(
+        self, component: AnyComponent, settings: Settings, messages: list[str], stack: ExitStack
+    ) -> Any:
+        name, callbacks = component.name, fmi2.fmi2CallbackFunctions()
+        callbacks.logger = fmi2.fmi2CallbackLoggerTYPE(lambda *call: messages.append(call[4].decode()))
+        with _LOADING:
+            try:
+                fmu = fmi2.FMU2Slave(
+                    guid=self.tokens[name], modelIdentifier=name, unzipDirectory=self.unpacked[name]
+                )
+                fmu.instantiate(callbacks=callbacks, loggingOn=True)
+            except Exception as error:  # fmpy raises plain exceptions here.
+                raise CrowdswayError(
+                    f"the {self.engine} {name} FMU does not load here: {(messages or [error])[-1]}"
+                ) from error
+        stack.callback(fmu.freeInstance)
+        fmu.setupExperiment(startTime=0.0)
+        for variable, value in self.changes(component, settings):
+            if variable.integer:
+                fmu.setInteger([variable.reference], [int(value)])
+            else:
+                fmu.setReal([variable.reference], [value])
+        fmu.enterInitializationMode()
+        return fmu
+
+
+class _FmuPair(Pair):
+    def __init__(self, coupling: FmuCoupling, crowd: Any, bridge: Any) -> None:
+        self.coupling, self.crowd, self.bridge, self.steps = coupling, crowd, bridge, 0
+        ports, plan = coupling.ports, coupling.bridge.plan
+        at_crowd = coupling.crowd.plan.first_input + np.arange(2 * ports).reshape(2, ports)
+        at_bridge = plan.first_input + np.arange(4 * ports).reshape(4, ports)
+        strokes = range(plan.first_damper + 3, plan.first_input, 4)
+        self.crowd_in, self.crowd_out = at_crowd.tolist()
+        self.bridge_in = at_bridge[0].tolist()
+        self.bridge_out = [*at_bridge[3].tolist(), *at_bridge[1].tolist(), *strokes]
+        self.count = 0
+
+    def exchange(self) -> list[float]:
+        ports = self.coupling.ports
+        force = self.crowd.getReal(self.crowd_out)
+        self.bridge.setReal(self.bridge_in, force)
+        motion = self.bridge.getReal(self.bridge_out)
+        self.crowd.setReal(self.crowd_in, motion[ports : 2 * ports])
+        if not self.steps or self.coupling.case.crowd.schedule:
+            self.count = self.crowd.getInteger([WALKERS_PRESENT])[0]
+        self.latest = [*motion[: 2 * ports], *force, *motion[2 * ports :], self.count]
+        return self.latest
+
+    def row(self) -> Floats:
+        return np.array(self.latest)
+
+    def advance(self, steps: int, ceiling: float) -> Floats:
+        step, ports, rows = self.coupling.case.run.step, self.coupling.ports, []
+        for _ in range(steps):
+            self.bridge.doStep(self.steps * step, step)
+            self.crowd.doStep(self.steps * step, step)
+            self.steps += 1
+            rows.append(self.exchange())
+            if max(map(abs, self.latest[ports : 2 * ports])) > ceiling:
+                break
+        return np.array(rows)
+
+    def order_parameter(self) -> float:
+        return self.crowd.getReal([ORDER_PARAMETER])[0]
+
+    def fallen(self) -> int:
+        return self.crowd.getInteger([FALLEN])[0]
+
+    def phasors(self) -> tuple[Floats, Floats]:
+        """Single walkers are no FMU variables, so they are read from the serialized state."""
+        coupling = self.coupling
+        if coupling.engine != "python":
+            raise NotApplicableError("single native walkers are seen through the compiled master")
+        handle = self.crowd.getFMUstate()
+        snapshot = deserialize(self.crowd.serializeFMUstate(handle), coupling.tokens["crowd"])
+        self.crowd.freeFMUstate(handle)
+        plan, gait = coupling.crowd.plan, coupling.case.crowd.gait
+        copy = Instance(coupling.crowd.variables, lambda values: CrowdModel(plan, gait, values))
+        copy.restore(snapshot)
+        assert isinstance(copy.model, CrowdModel)
+        return copy.model.phasors()

@@ -1,0 +1,111 @@
+"""What is read off a run: its peak, and the sway over its last tenth."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from crowdsway.arrays import Floats
+from crowdsway.case import deck
+from crowdsway.cosim.coupling import Coupling, Pair, Settings
+from crowdsway.cosim.run import Chunk, chunks
+
+MOST_PROBES = 97
+ORDER_SAMPLES = 12
+
+
+@dataclass(frozen=True)
+class Measures:
+    """Deck values are those of the point that moves most. A stopped run has no last tenth."""
+
+    steps: int
+    peak_acceleration: float
+    peak_stroke: float
+    onset_time: float | None
+    amplitude: float
+    frequency: float | None
+    order_parameter: float
+    fallen: int
+
+
+def probes(coupling: Coupling) -> Floats:
+    """The matrix from port values to the deck points that are watched: (ports, points)."""
+    case = coupling.case
+    if case.ports.kind == "nodal" or coupling.ports == 1:
+        return np.eye(coupling.ports)
+    shapes = deck.shapes_at(case, deck.stations_in(case, (0.0, case.bridge.span)))
+    spread = np.linspace(0, shapes.shape[1] - 1, MOST_PROBES).round().astype(int)
+    return shapes[:, np.union1d(spread, np.abs(shapes).argmax(axis=1))]
+
+
+def measure(
+    coupling: Coupling,
+    settings: Settings,
+    *,
+    steps: int | None = None,
+    ceiling: float = math.inf,
+    onset_level: float = math.inf,
+    looks: int = 0,
+    watch: Callable[[Chunk, Pair], None] | None = None,
+) -> Measures:
+    """Run once. `watch` sees every chunk, of which there are at least `looks`.
+
+    `onset_time` is when the deck's acceleration first passed `onset_level`.
+    """
+    step, steps = coupling.case.run.step, steps or coupling.case.run.steps
+    tail_start = steps - math.ceil(steps / 10)
+    samples = {tail_start + math.ceil((steps - tail_start) * k / ORDER_SAMPLES) for k in range(1, ORDER_SAMPLES + 1)}
+    pauses = sorted({tail_start, *samples, *(steps * k // looks for k in range(looks))})
+    matrix = probes(coupling)
+    direct = matrix.shape[0] == matrix.shape[1] and np.array_equal(matrix, np.eye(len(matrix)))
+    tail = _Tail(matrix.shape[1])
+    peak, stroke, onset, orders = 0.0, 0.0, None, []
+    with coupling.start(settings) as pair:
+        for chunk in chunks(coupling, pair, pauses, ceiling):
+            size = np.abs(chunk.acceleration if direct else chunk.acceleration @ matrix)
+            peak = max(peak, float(size.max()))
+            if onset is None and peak > onset_level:
+                onset = step * (chunk.first + int(np.argmax(size.max(axis=1) > onset_level)))
+            if chunk.stroke.size:
+                stroke = max(stroke, float(np.abs(chunk.stroke).max()))
+            if chunk.first > tail_start:
+                tail.take(chunk.displacement if direct else chunk.displacement @ matrix)
+            if chunk.end - 1 in samples:
+                orders.append(pair.order_parameter())
+            if watch:
+                watch(chunk, pair)
+        amplitude, cycles_a_step = tail.sway()
+        frequency = cycles_a_step / step if cycles_a_step else None
+        order = sum(orders) / max(len(orders), 1)
+        return Measures(chunk.end - 1, peak, stroke, onset, amplitude, frequency, order, pair.fallen())
+
+
+class _Tail:
+    """Range and crests of each watched point. Crests, unlike zeros, survive a static offset."""
+
+    def __init__(self, points: int) -> None:
+        self.low, self.high = np.full(points, np.inf), np.full(points, -np.inf)
+        self.first, self.last = self.low.copy(), self.high.copy()
+        self.crests = np.zeros(points)
+        self.previous, self.seen = np.zeros((0, points)), 0
+
+    def take(self, displacement: Floats) -> None:
+        self.low = np.minimum(self.low, displacement.min(axis=0))
+        self.high = np.maximum(self.high, displacement.max(axis=0))
+        joined = np.concatenate([self.previous, displacement])
+        rise = joined[1:] - joined[:-1]
+        row, point = np.nonzero((rise[:-1] > 0) & (rise[1:] <= 0))
+        before, after = rise[row, point], rise[row + 1, point]
+        times = self.seen - len(self.previous) + row + before / (before - after)
+        np.minimum.at(self.first, point, times)
+        np.maximum.at(self.last, point, times)
+        self.crests += np.bincount(point, minlength=self.crests.size)
+        self.previous, self.seen = joined[-2:], self.seen + len(displacement)
+
+    def sway(self) -> tuple[float, float]:
+        """Half the range of the liveliest point, and its cycles a step (0 if under one cycle)."""
+        point = int(np.argmax(self.high - self.low))
+        cycles, span = self.crests[point] - 1, self.last[point] - self.first[point]
+        amplitude = max(0.0, float(self.high[point] - self.low[point]) / 2)
+        return amplitude, float(cycles / span) if cycles > 0 else 0.0

@@ -1,0 +1,121 @@
+"""The smallest crowd that makes the deck wobble, found by simulation."""
+
+import math
+import statistics
+from collections.abc import Callable
+from dataclasses import asdict, astuple, dataclass
+from typing import Any
+
+from crowdsway import limits
+from crowdsway.case.schema import Case
+from crowdsway.case.storage import CaseLike, as_case
+from crowdsway.choices import Engine
+from crowdsway.cosim.compiled_pair import CompiledCoupling
+from crowdsway.cosim.coupling import Coupling
+from crowdsway.cosim.growth import unscheduled
+from crowdsway.cosim.run import couple
+from crowdsway.cosim.wobble import Trial, criterion, trial
+from crowdsway.errors import InputError
+from crowdsway.files import csv_text
+from crowdsway.parallel import Progress, in_parallel, no_progress
+from crowdsway.walkers.population import JAM_DENSITY
+
+MOST_SEEDS = 1000
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """The onset for each seed. None stands for no onset up to `searched_up_to`."""
+
+    case: Case
+    onsets: dict[int, int | None]
+    searched_up_to: int
+    trials: list[Trial]
+
+    @property
+    def critical_walkers(self) -> int | None:
+        """The median over the seeds; of two middle values, the lower."""
+        median = statistics.median_low(onset or math.inf for onset in self.onsets.values())
+        return None if median == math.inf else int(median)
+
+    @property
+    def interval(self) -> tuple[int | None, int | None]:
+        """The least and the greatest over the seeds."""
+        ordered = sorted(self.onsets.values(), key=lambda onset: onset or math.inf)
+        return ordered[0], ordered[-1]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The numbers, as `--json` prints them."""
+        return {
+            "critical_walkers": self.critical_walkers,
+            "interval": list(self.interval),
+            "seeds": list(self.onsets),
+            "onsets": list(self.onsets.values()),
+            "searched_up_to": self.searched_up_to,
+            "criterion": criterion(self.case),
+            "reference": self.case.reference and self.case.reference.model_dump(),
+            "trials": [asdict(one) for one in self.trials],
+        }
+
+    def to_csv(self) -> str:
+        """Every run of the search."""
+        value = "growth_rate" if self.case.crowd.gait.linear else "amplitude"
+        return csv_text(["seed", "walkers", "wobbles", value], map(astuple, self.trials))
+
+
+def threshold(
+    case: CaseLike,
+    *,
+    seeds: int = 5,
+    most_walkers: int | None = None,
+    engine: Engine = "native",
+    progress: Progress = no_progress,
+) -> Threshold:
+    """Search for the onset with `seeds` crowds, from the case's own seed upwards.
+
+    The search ends at `most_walkers`: by default a jammed deck or four times the case's crowd,
+    and at least 1,000.
+    """
+    with couple(unscheduled(as_case(case)), engine) as coupling:
+        return search(coupling, seeds, most_walkers, progress)
+
+
+def search(coupling: Coupling, seeds: int, most: int | None, progress: Progress) -> Threshold:
+    """`threshold` on a coupling that is already open."""
+    case = coupling.case
+    if most is None:
+        jam = math.ceil(JAM_DENSITY * (case.area or 0))
+        most = min(limits.WALKERS, max(1000, 4 * case.walkers, jam))
+    for name, value, limit in (("seeds", seeds, MOST_SEEDS), ("most_walkers", most, limits.WALKERS)):
+        if not 1 <= value <= limit:
+            raise InputError(f"{name}: must be from 1 to the limit of {limit}; got {value}")
+    trials: list[Trial] = []
+    expected = seeds * (2 + math.log2(max(case.walkers, 16)))
+
+    def onset(seed: int) -> int | None:
+        def wobbles(walkers: int) -> bool:
+            one = trial(coupling, walkers, seed)
+            trials.append(one)
+            progress(min(0.99, len(trials) / expected))
+            return one.wobbles
+
+        return smallest(wobbles, min(max(case.walkers, 16), most), most)
+
+    numbers = [(case.crowd.seed + offset) % (limits.SEED + 1) for offset in range(seeds)]
+    # Through fmpy every step holds the GIL, and threads would only get in each other's way.
+    workers = None if isinstance(coupling, CompiledCoupling) else 1
+    onsets = dict(zip(numbers, in_parallel(onset, numbers, workers=workers), strict=True))
+    return Threshold(case, onsets, most, sorted(trials, key=astuple))
+
+
+def smallest(holds: Callable[[int], bool], start: int, most: int) -> int | None:
+    """Double from `start` until the condition holds, then bisect down to where it begins."""
+    low, high = 0, start
+    while not holds(high):
+        if high == most:
+            return None
+        low, high = high, min(2 * high, most)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if holds(middle) else (middle, high)
+    return high

@@ -1,0 +1,1 @@
+"""Packaging a case as FMUs."""

@@ -1,0 +1,17 @@
+"""The largest jobs accepted. Past one of these the refusal comes before any work."""
+
+WALKERS = 2_000_000
+PORTS = 2_000
+MODES = 100
+DAMPERS = 50
+STATIONS = 20_000
+SCHEDULE_ENTRIES = 10_000
+STEPS = 100_000_000
+SUBSTEPS = 100_000
+RUNS = 1_000_000
+SEED = 2**31 - 1
+NESTING = 32
+CASE_BYTES = 8 * 2**20
+TABLE_BYTES = 128 * 2**20
+TABLE_CELLS = 10_000_000
+HISTORY_VALUES = 20_000_000

@@ -1,0 +1,1 @@
+"""The C engine: its sources, and the driver that compiles them."""

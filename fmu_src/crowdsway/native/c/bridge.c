@@ -1,0 +1,147 @@
+/* The bridge model: see bridge/model.py. */
+#include "bridge.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "dot.h"
+#include "inputs.h"
+
+static size_t carried_size(const Bridge *bridge) {
+    return 2 * bridge->size + bridge->modes + history_size(bridge->modes);
+}
+
+/* Project the port forces onto the modes, once however many ports the host has set. */
+static void take_force(Bridge *bridge) {
+    for (size_t j = 0; bridge->load_is_stale && j < bridge->modes; j++) {
+        const double *shape = bridge->plan->at_ports.at + j * bridge->ports;
+        bridge->load[j] = dot(shape, bridge->force, bridge->ports);
+        if (bridge->force_is_new) bridge->acting[j] = bridge->load[j];
+    }
+    bridge->load_is_stale = bridge->force_is_new = false;
+}
+
+static void bridge_free(void *model) {
+    if (model) free(((Bridge *)model)->motion);
+    free(model);
+}
+
+static void release(Bridge *bridge) {
+    for (size_t j = 0; j < bridge->modes; j++)
+        bridge->motion[j] =
+            bridge->values[FIRST_MODE + PART_VALUES * j + RELEASE] / bridge->plan->peaks.at[j];
+    for (size_t d = 0; d < (size_t)bridge->plan->dampers; d++)
+        bridge->motion[bridge->modes + d] = -damper_stroke(bridge, d);
+    bridge->force_is_new = true;
+    take_force(bridge);
+    start_history(bridge->history, bridge->load, bridge->modes);
+}
+
+static Error bridge_create(const void *given, double *values, Isa isa, const Saved *saved,
+                           void **model) {
+    (void)isa;
+    const BridgePlan *plan = given;
+    const size_t modes = plan->peaks.size, size = modes + (size_t)plan->dampers;
+    const size_t order = 2 * (size + modes), square = order * order;
+    Bridge b = {.plan = plan, .values = values, .force = values + FIRST_MODE + PART_VALUES * size,
+                .ports = (size_t)plan->ports, .modes = modes, .size = size, .order = order,
+                .load_is_stale = true};
+    if (saved && saved->size != 1 + carried_size(&b)) return WRONG_SIZE;
+    Bridge *bridge = malloc(sizeof *bridge);
+    b.motion = calloc(carried_size(&b) + 2 * modes + order + 4 * square, sizeof(double));
+    if (!bridge || !b.motion) {
+        free(bridge), free(b.motion);
+        return OUT_OF_MEMORY;
+    }
+    b.acting = b.motion + 2 * size, b.history = b.acting + modes;
+    b.load = b.history + history_size(modes), b.modal = b.load + modes, b.vector = b.modal + modes;
+    b.system = b.vector + order, b.transition = b.system + square;
+    b.term = b.transition + square, b.product = b.term + square;
+    assemble(&b);
+    if (saved) {
+        b.force_is_new = saved->numbers[0] != 0;
+        memcpy(b.motion, saved->numbers + 1, carried_size(&b) * sizeof(double));
+    } else {
+        release(&b);
+    }
+    *bridge = b;
+    *model = bridge;
+    return NULL;
+}
+
+static Error bridge_step(void *model, double step) {
+    Bridge *bridge = model;
+    const size_t states = 2 * bridge->size, modes = bridge->modes, order = bridge->order;
+    const Error error = step == bridge->cached_step ? NULL : find_transition(bridge, step);
+    if (error) return error;
+    double *start = bridge->vector + states, *slope = start + modes;
+    take_force(bridge);
+    input_lines(bridge->history, (int)bridge->values[INPUT_TIMING], bridge->load, modes, step,
+                start, slope);
+    for (size_t i = 0; i < states; i += 2)
+        bridge->vector[i] = bridge->motion[i], bridge->vector[i + 1] = bridge->motion[i + 1];
+    for (size_t i = 0; i < states; i++)
+        bridge->motion[i] = dot(bridge->transition + i * order, bridge->vector, order);
+    for (size_t j = 0; j < modes; j++) bridge->acting[j] = start[j] + slope[j] * step;
+    bridge->fresh = 0;
+    if (all_finite(bridge->motion, states)) return NULL;
+    return "the motion is no longer finite: it has grown without bound";
+}
+
+static Error bridge_changed(void *model, size_t reference) {
+    Bridge *bridge = model;
+    bridge->fresh = 0;
+    if (reference == WALKERS) {
+        assemble(bridge);
+    } else {
+        bridge->load_is_stale = true;
+        bridge->force_is_new = bridge->values[INPUT_TIMING] != END;
+    }
+    return NULL;
+}
+
+static const double *modal_acceleration(Bridge *bridge) {
+    const size_t size = bridge->size;
+    take_force(bridge);
+    for (size_t j = 0; j < bridge->modes; j++) {
+        const double *row = bridge->system + (size + j) * bridge->order;
+        bridge->modal[j] = dot(row, bridge->motion, 2 * size) + row[2 * size + j] * bridge->acting[j];
+    }
+    return bridge->modal;
+}
+
+const double *bridge_outputs(Bridge *bridge, PortGroup group) {
+    const size_t ports = bridge->ports;
+    double *restrict output = bridge->force + group * ports;
+    if (bridge->fresh & 1u << group) return output;
+    const double *modal = group == PORT_ACCELERATION ? modal_acceleration(bridge)
+                          : group == PORT_VELOCITY   ? bridge->motion + bridge->size
+                                                     : bridge->motion;
+    const double *shape = bridge->plan->at_ports.at;
+    for (size_t k = 0; k < ports; k++) output[k] = modal[0] * shape[k];
+    for (size_t j = 1; j < bridge->modes; j++)
+        for (size_t k = 0; k < ports; k++) output[k] += modal[j] * shape[j * ports + k];
+    bridge->fresh |= 1u << group;
+    return output;
+}
+
+static void bridge_refresh(void *model, size_t reference) {
+    Bridge *bridge = model;
+    const size_t first_port = FIRST_MODE + PART_VALUES * bridge->size;
+    if (reference >= first_port)
+        bridge_outputs(bridge, (PortGroup)((reference - first_port) / bridge->ports));
+    else
+        bridge->values[reference] =
+            damper_stroke(bridge, (reference - FIRST_MODE) / PART_VALUES - bridge->modes);
+}
+
+static size_t bridge_state_size(const void *model) { return 1 + carried_size(model); }
+
+static void bridge_save(const void *model, double *state) {
+    const Bridge *bridge = model;
+    state[0] = bridge->force_is_new;
+    memcpy(state + 1, bridge->motion, carried_size(bridge) * sizeof(double));
+}
+
+const ModelClass bridge_class = {bridge_create,  bridge_free,       bridge_step, bridge_changed,
+                                 bridge_refresh, bridge_state_size, bridge_save};

@@ -1,0 +1,191 @@
+/* The crowd model: see walkers/crowd.py. */
+#include "crowd.h"
+
+#include <stdlib.h>
+
+#include "inputs.h"
+
+enum { ELAPSED, FIRST_VELOCITY };
+
+static size_t carried_size(const Crowd *crowd) {
+    return FIRST_VELOCITY + crowd->port_count + history_size(crowd->port_count);
+}
+
+static void crowd_free(void *model) {
+    Crowd *crowd = model;
+    if (!crowd) return;
+    free(crowd->table_memory);
+    free(crowd->ports.motion), free(crowd->ports.load), free(crowd->ports.line);
+    free(crowd->carried), free(crowd->start), free(crowd->shape_size), free(crowd->deck);
+    free(crowd);
+}
+
+/* One substep that begins `offset` into the step. With h = 0 it only brings the force up to date. */
+static void substep(Crowd *crowd, double offset, double h) {
+    if (crowd->moving && h > 0)
+        crowd->kernel->walk(&crowd->table, crowd->pace * h, relocate_walker, crowd);
+    for (size_t k = 0; k < crowd->port_count; k++) {
+        const double jerk = crowd->jerk[k], acceleration = crowd->start[k] + jerk * offset;
+        crowd->deck[k] = (Motion){acceleration, jerk, crowd->velocity[k], 0};
+        crowd->velocity[k] += (acceleration + jerk * (h / 2)) * h;
+    }
+    Ports *ports = crowd->uniform ? NULL : &crowd->ports;
+    const size_t fell = crowd->law->advance(&crowd->table, ports, crowd->deck, h, crowd->force);
+    if (fell) crowd->values[FALLEN] = fmin(crowd->values[FALLEN] + (double)fell, INT32_MAX);
+}
+
+static void note_count(Crowd *crowd) {
+    crowd->values[WALKERS_PRESENT] = (double)crowd->table.count;
+    crowd->pace = crowding_factor(crowd);
+}
+
+static void resize(Crowd *crowd, size_t count) {
+    set_count(crowd, count);
+    note_count(crowd);
+    substep(crowd, 0, 0);
+}
+
+/* Pass the stages of the schedule that are due, and tell whether there was one. */
+static bool pass_stages(Crowd *crowd) {
+    const Reals *times = &crowd->plan->schedule_times;
+    const size_t before = crowd->stages_done;
+    while (crowd->stages_done < times->size &&
+           times->at[crowd->stages_done] <= crowd->carried[ELAPSED] * (1 + 1e-9))
+        crowd->stages_done++;
+    return crowd->stages_done > before;
+}
+
+static size_t scheduled_count(const Crowd *crowd) {
+    return (size_t)crowd->plan->schedule_walkers.at[crowd->stages_done - 1];
+}
+
+/* Room for `count` and for the whole schedule, so that no step allocates. */
+static Error reserve(Crowd *crowd, size_t count) {
+    const Integers *stages = &crowd->plan->schedule_walkers;
+    for (size_t k = 0; k < stages->size; k++)
+        if ((size_t)stages->at[k] > count) count = (size_t)stages->at[k];
+    return reserve_walkers(crowd, count);
+}
+
+static Error begin(Crowd *crowd) {
+    const size_t count = pass_stages(crowd) ? scheduled_count(crowd) : (size_t)crowd->values[WALKERS];
+    const Error error = reserve(crowd, count);
+    if (error) return error;
+    start_history(crowd->history, crowd->acceleration, crowd->port_count);
+    crowd->values[FALLEN] = 0;
+    resize(crowd, count);
+    return NULL;
+}
+
+static Error resume(Crowd *crowd, const Saved *saved) {
+    const size_t count = (size_t)crowd->values[WALKERS_PRESENT], carried = carried_size(crowd);
+    if (count > MOST_WALKERS || saved->size != carried + count * crowd->columns) return WRONG_SIZE;
+    const Error error = reserve(crowd, count);
+    if (error) return error;
+    memcpy(crowd->carried, saved->numbers, carried * sizeof(double));
+    for (size_t k = 0; k < crowd->columns; k++)
+        memcpy(column(&crowd->table, k), saved->numbers + carried + k * count, count * sizeof(double));
+    for (size_t i = 0; i < count; i++) {
+        const double cell = column(&crowd->table, CELL)[i];
+        const double generation = column(&crowd->table, GENERATION)[i];
+        if (cell < 0 || cell > (double)crowd->plan->stations.size - 2 || generation < 0 ||
+            generation > 0x1p53)
+            return "the state holds a walker who is not on the deck";
+    }
+    crowd->table.count = count;
+    note_count(crowd);
+    pass_stages(crowd);
+    return NULL;
+}
+
+static Error set_up(Crowd *crowd, const Saved *saved) {
+    const CrowdPlan *plan = crowd->plan;
+    const size_t ports = crowd->port_count, stations = plan->stations.size;
+    const Error error = check_population(crowd);
+    if (error) return error;
+    crowd->ports = (Ports){plan, calloc(stations, sizeof(Motion)), calloc(stations, sizeof(CellLoad)),
+                           calloc(stations, sizeof(double))};
+    crowd->carried = calloc(carried_size(crowd), sizeof(double));
+    crowd->start = calloc(2 * ports, sizeof(double));
+    crowd->shape_size = calloc(plan->band_values.size, sizeof(double));
+    crowd->deck = calloc(ports, sizeof(Motion));
+    if (!crowd->ports.motion || !crowd->ports.load || !crowd->ports.line || !crowd->carried ||
+        !crowd->start || !crowd->shape_size || !crowd->deck)
+        return OUT_OF_MEMORY;
+    crowd->velocity = crowd->carried + FIRST_VELOCITY;
+    crowd->history = crowd->velocity + ports;
+    crowd->jerk = crowd->start + ports;
+    crowd->uniform = ports == 1 && plan->band_values.size == stations;
+    for (size_t s = 0; s < plan->band_values.size; s++) {
+        crowd->shape_size[s] = fabs(plan->band_values.at[s]);
+        crowd->uniform &= plan->band_values.at[s] == 1;
+    }
+    return saved ? resume(crowd, saved) : begin(crowd);
+}
+
+static Error crowd_create(const void *plan, double *values, Isa isa, const Saved *saved,
+                          void **model) {
+    Crowd *crowd = calloc(1, sizeof *crowd);
+    if (!crowd) return OUT_OF_MEMORY;
+    crowd->plan = plan;
+    crowd->kernel = kernel_for(isa);
+    crowd->law = crowd->kernel->laws[crowd->plan->law];
+    crowd->port_count = crowd->plan->band_size.size;
+    crowd->columns = LAW_COLUMN + crowd->law->columns;
+    crowd->values = values;
+    crowd->acceleration = values + FIRST_PROPERTY + 2 * crowd->law->properties;
+    crowd->force = crowd->acceleration + crowd->port_count;
+    const Error error = set_up(crowd, saved);
+    if (error) crowd_free(crowd);
+    else *model = crowd;
+    return error;
+}
+
+static Error crowd_step(void *model, double step) {
+    Crowd *crowd = model;
+    if (step != crowd->cached_step) {
+        const size_t substeps = count_substeps(step, crowd->longest_substep);
+        if (!substeps) return STEP_TOO_LONG;
+        crowd->cached_step = step, crowd->substeps = substeps;
+        crowd->substep = step / (double)substeps;
+    }
+    input_lines(crowd->history, (int)crowd->values[INPUT_TIMING], crowd->acceleration,
+                crowd->port_count, step, crowd->start, crowd->jerk);
+    for (size_t index = 0; index < crowd->substeps; index++) {
+        substep(crowd, (double)index * crowd->substep, crowd->substep);
+        crowd->carried[ELAPSED] += crowd->substep;
+        if (pass_stages(crowd)) resize(crowd, scheduled_count(crowd));
+    }
+    if (all_finite(crowd->force, crowd->port_count)) return NULL;
+    return "the force is no longer finite: the motion has grown without bound";
+}
+
+static Error crowd_changed(void *model, size_t reference) {
+    Crowd *crowd = model;
+    if (reference != WALKERS) return NULL;
+    const size_t count = (size_t)crowd->values[WALKERS];
+    const Error error = reserve_walkers(crowd, count);
+    if (!error) resize(crowd, count);
+    return error;
+}
+
+static void crowd_refresh(void *model, size_t reference) {
+    Crowd *crowd = model;
+    if (reference == ORDER_PARAMETER) crowd->values[reference] = order_parameter(crowd);
+}
+
+static size_t crowd_state_size(const void *model) {
+    const Crowd *crowd = model;
+    return carried_size(crowd) + crowd->table.count * crowd->columns;
+}
+
+static void crowd_save(const void *model, double *state) {
+    const Crowd *crowd = model;
+    const size_t carried = carried_size(crowd), count = crowd->table.count;
+    memcpy(state, crowd->carried, carried * sizeof(double));
+    for (size_t k = 0; k < crowd->columns; k++)
+        memcpy(state + carried + k * count, column(&crowd->table, k), count * sizeof(double));
+}
+
+const ModelClass crowd_class = {crowd_create,  crowd_free,       crowd_step, crowd_changed,
+                                crowd_refresh, crowd_state_size, crowd_save};

@@ -1,0 +1,37 @@
+/* The crowd model: deck acceleration in, summed contact force out. */
+#ifndef CROWD_H
+#define CROWD_H
+
+#include "ports.h"
+
+typedef struct {
+    const CrowdPlan *plan;
+    const Kernel *kernel;
+    const Law *law;
+    double *values, *acceleration, *force;
+    size_t port_count, columns, stages_done, substeps;
+    bool moving, uniform;
+    double longest_substep, cached_step, substep, pace;
+    Table table;
+    void *table_memory;
+    Ports ports;
+    /* What a rollback restores besides the table: elapsed time, port velocities, input history. */
+    double *carried, *velocity, *history;
+    /* Working space: `start`, `jerk` and `deck` by port, `shape_size` like the band values. */
+    double *start, *jerk, *shape_size;
+    Motion *deck;
+} Crowd;
+
+extern const ModelClass crowd_class;
+
+/* population.c */
+Error check_population(Crowd *crowd);
+Error reserve_walkers(Crowd *crowd, size_t count);
+void set_count(Crowd *crowd, size_t count);
+void relocate_walker(void *crowd, size_t index);
+double crowding_factor(const Crowd *crowd);
+
+/* order.c */
+double order_parameter(Crowd *crowd);
+
+#endif

@@ -1,0 +1,65 @@
+/* f = -W^2 z with z = x - u; every 1/(2 f_g) the other foot lands at u = x + v/W +- b:
+ * see walkers/foot_placement.py. */
+#include "gait.h"
+
+enum { FP_FREQUENCY = OWN_PROPERTY, FP_LEG, FP_MARGIN, FP_CONTROL, foot_placement_properties };
+enum { FP_M, FP_Z, FP_V, FP_SIDE, FP_COUNTDOWN, FP_STANCE, FP_W2, FP_PER_W, FP_B, FP_ABSOLUTE,
+       foot_placement_columns };
+
+static Error foot_placement_conflict(const double *least, const double *most) {
+    (void)most;
+    if (sqrt(GRAVITY / least[FP_LEG]) <= 20 * least[FP_FREQUENCY]) return NULL;
+    return "gait_frequency is too low for any walker of this leg_length";
+}
+
+static double foot_placement_rate(const double *least, const double *most) {
+    return greater(sqrt(GRAVITY / least[FP_LEG]), 2 * most[FP_FREQUENCY]);
+}
+
+/* Join the steady gait on rigid ground at a random moment of the stride. */
+static void foot_placement_start(const double *property, double chance, double *walker) {
+    const double w = sqrt(GRAVITY / property[FP_LEG]), stance = 0.5 / property[FP_FREQUENCY];
+    const double side = chance < 0.5 ? 1 : -1;
+    const double elapsed = (chance < 0.5 ? 2 * chance : 2 * chance - 1) * stance;
+    const double rising = portable_exp(w * elapsed), falling = portable_exp(w * (stance - elapsed));
+    walker[FP_M] = property[MASS];
+    walker[FP_Z] = -side * property[FP_MARGIN] * (rising + falling) / 2;
+    walker[FP_V] = -side * property[FP_MARGIN] * w * (rising - falling) / 2;
+    walker[FP_SIDE] = side;
+    walker[FP_COUNTDOWN] = stance - elapsed;
+    walker[FP_STANCE] = stance;
+    walker[FP_W2] = w * w;
+    walker[FP_PER_W] = 1 / w;
+    walker[FP_B] = property[FP_MARGIN];
+    walker[FP_ABSOLUTE] = property[FP_CONTROL];
+}
+
+/* The solution of z'' = W^2 z - acceleration - jerk t. The series of (cosh Wt - 1)/W^2 and
+ * (sinh Wt - Wt)/W^3 are good to 3e-15 at the default substep and 5e-10 at the longest. */
+INLINE Sway swing(Sway s, Pack w2, Pack acceleration, Pack jerk, Pack t) {
+    const Pack tt = t * t, q = w2 * tt;
+    const Pack s2 = tt * (1 / 2. + q * (1 / 24. + q * (1 / 720. + q * (1 / 40320. + q * (1 / 3628800.)))));
+    const Pack s3 = tt * t * (1 / 6. + q * (1 / 120. + q * (1 / 5040. + q * (1 / 362880.))));
+    const Pack push = w2 * s.x - acceleration, rise = w2 * s.v - jerk;
+    return (Sway){s.x + s.v * t + push * s2 + rise * s3, s.v + push * (t + w2 * s3) + rise * s2};
+}
+
+INLINE Outcome foot_placement_step(Walkers w, Deck deck, double h) {
+    const Pack w2 = get(w, FP_W2), countdown = get(w, FP_COUNTDOWN);
+    const Mask lands = countdown < h;
+    const Pack first = smaller(countdown, all(h));
+    Sway s = swing((Sway){get(w, FP_Z), get(w, FP_V)}, w2, deck.acceleration, deck.jerk, first);
+    const Pack side = choose(lands, -get(w, FP_SIDE), get(w, FP_SIDE));
+    const Pack sensed = s.v + get(w, FP_ABSOLUTE) * velocity_after(deck, first);
+    s.x = choose(lands, -sensed * get(w, FP_PER_W) - side * get(w, FP_B), s.x);
+    s = swing(s, w2, acceleration_after(deck, first), deck.jerk, h - first);
+    put(w, FP_Z, s.x), put(w, FP_V, s.v), put(w, FP_SIDE, side);
+    put(w, FP_COUNTDOWN, larger(countdown + (choose(lands, get(w, FP_STANCE), all(0)) - h), all(0)));
+    return steady(-get(w, FP_M) * w2 * s.x);
+}
+
+INLINE Sway foot_placement_phasor(Walkers w) {
+    const Pack side = get(w, FP_SIDE), stance = choose(side == 0, all(1), get(w, FP_STANCE));
+    const Pack angle = 0.25 - 0.5 * get(w, FP_COUNTDOWN) / stance;
+    return (Sway){side * cos_turns(angle), side * cos_turns(angle - 0.25)};
+}

@@ -1,0 +1,51 @@
+/* What a gait law is written with. A law NAME defines NAME_step and NAME_phasor for one pack of
+ * walkers; kernel.h makes the loops around them. */
+#ifndef GAIT_H
+#define GAIT_H
+
+#include "law.h"
+#include "pack.h"
+
+#define GRAVITY 9.81
+
+/* One pack of walkers: the law's first column, and the distance to the next. */
+typedef struct {
+    double *first;
+    size_t stride;
+} Walkers;
+
+INLINE Pack get(Walkers w, size_t index) { return load(w.first + index * w.stride); }
+INLINE void put(Walkers w, size_t index, Pack value) { store(w.first + index * w.stride, value); }
+
+typedef struct {
+    Pack x, v;
+} Sway;
+
+typedef struct {
+    Pack acceleration, jerk, velocity;
+} Deck;
+
+INLINE Pack acceleration_after(Deck deck, Pack time) {
+    return deck.acceleration + deck.jerk * time;
+}
+
+INLINE Pack velocity_after(Deck deck, Pack time) {
+    return deck.velocity + (deck.acceleration + deck.jerk * (time * 0.5)) * time;
+}
+
+/* What a substep gives: each walker's force on the deck at its end, and who still stands. */
+typedef struct {
+    Pack force;
+    Mask upright;
+} Outcome;
+
+INLINE Outcome steady(Pack force) { return (Outcome){force, all(0) == all(0)}; }
+
+static inline double greater(double a, double b) { return a > b ? a : b; }
+
+static inline Error no_conflict(const double *least, const double *most) {
+    (void)least, (void)most;
+    return NULL;
+}
+
+#endif

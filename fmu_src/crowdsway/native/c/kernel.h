@@ -1,0 +1,113 @@
+/* The loops around the gait laws. Each kernel_*.c sets PACK and KERNEL, then includes this. */
+#include "gait.h"
+#include "ports.h"
+
+#include "equivalent_damper.h"
+#include "foot_placement.h"
+#include "inverted_pendulum.h"
+#include "phase.h"
+#include "van_der_pol.h"
+
+/* Walkers pass through the ports this many at a time, so that the buffers stay in cache. */
+enum { BATCH = 256 };
+
+typedef Outcome Step(Walkers, Deck, double);
+
+INLINE Walkers pack_at(const Table *table, size_t first) {
+    return (Walkers){column(table, LAW_COLUMN) + first, table->stride};
+}
+
+/* Take the fallen out of the crowd, and count those among them who had a mass. */
+static size_t clear_fallen(Walkers w, size_t columns, const Mask *upright) {
+    size_t fallen = 0;
+    for (int lane = 0; lane < PACK; lane++) {
+        if (LANE(*upright, lane)) continue;
+        fallen += w.first[lane] != 0;
+        for (size_t k = 0; k < columns; k++) w.first[k * w.stride + (size_t)lane] = 0;
+    }
+    return fallen;
+}
+
+INLINE Pack step_pack(Step *step, size_t columns, Walkers w, Deck deck, double h, size_t *fallen) {
+    const Outcome outcome = step(w, deck, h);
+    if (!any(outcome.upright == 0)) return outcome.force;
+    const Mask upright = outcome.upright;
+    *fallen += clear_fallen(w, columns, &upright);
+    return choose(outcome.upright, outcome.force, all(0));
+}
+
+INLINE size_t advance_uniform(Step *step, size_t columns, const Table table, Motion motion,
+                              double h, double *force) {
+    const Deck deck = {all(motion.acceleration), all(motion.jerk), all(motion.velocity)};
+    Pack sums[LANES / PACK] = {0};
+    size_t fallen = 0;
+    for (size_t i = 0; i < table.count; i += PACK)
+        sums[i % LANES / PACK] += step_pack(step, columns, pack_at(&table, i), deck, h, &fallen);
+    double lane[LANES];
+    memcpy(lane, sums, sizeof lane);
+    for (size_t k = 0; k < 8; k++) lane[k] += lane[k + 8];
+    for (size_t k = 0; k < 4; k++) lane[k] += lane[k + 4];
+    *force = (lane[0] + lane[2]) + (lane[1] + lane[3]);
+    return fallen;
+}
+
+INLINE size_t advance_on_ports(Step *step, size_t columns, const Table table, Ports *ports,
+                               const Motion *motion, double h, double *force) {
+    size_t fallen = 0;
+    spread_to_stations(ports, motion);
+    clear_loads(ports);
+    for (size_t first = 0; first < table.count; first += BATCH) {
+        const size_t count = table.count - first < BATCH ? table.count - first : BATCH;
+        _Alignas(64) Motion felt[BATCH];
+        _Alignas(64) double forces[BATCH];
+        feel(ports, &table, first, (count + PACK - 1) / PACK * PACK, felt);
+        for (size_t i = 0; i < count; i += PACK) {
+            Deck deck;
+            for (size_t lane = 0; lane < PACK; lane++) {
+                LANE(deck.acceleration, lane) = felt[i + lane].acceleration;
+                LANE(deck.jerk, lane) = felt[i + lane].jerk;
+                LANE(deck.velocity, lane) = felt[i + lane].velocity;
+            }
+            store(forces + i, step_pack(step, columns, pack_at(&table, first + i), deck, h, &fallen));
+        }
+        add_loads(ports, &table, first, count, forces);
+    }
+    collect_at_ports(ports, ports->plan->band_values.at, force);
+    return fallen;
+}
+
+static void walk(Table *table, double time, void (*relocate)(void *, size_t), void *crowd) {
+    double *along = column(table, ALONG);
+    const double *rate = column(table, CELL_RATE);
+    for (size_t i = 0; i < table->count; i += PACK) {
+        const Pack moved = load(along + i) + load(rate + i) * time;
+        store(along + i, moved);
+        for (unsigned left = lanes_set((moved < 0) | (moved > 1)); left; left &= left - 1)
+            relocate(crowd, i + lowest_bit(left));
+    }
+}
+
+#define DEFINE_LAW(name)                                                                          \
+    static size_t name##_advance(Table *table, Ports *ports, const Motion *deck, double h,        \
+                                 double *force) {                                                 \
+        if (!ports) return advance_uniform(name##_step, name##_columns, *table, *deck, h, force); \
+        return advance_on_ports(name##_step, name##_columns, *table, ports, deck, h, force);      \
+    }                                                                                             \
+    static void name##_phasors(const Table *table, size_t first, double sway[LANES],              \
+                               double lead[LANES]) {                                              \
+        for (size_t i = 0; i < LANES; i += PACK) {                                                \
+            const Sway phasor = name##_phasor(pack_at(table, first + i));                         \
+            store(sway + i, phasor.x), store(lead + i, phasor.v);                                 \
+        }                                                                                         \
+    }                                                                                             \
+    static const Law name = {name##_properties, name##_columns, name##_conflict, name##_rate,     \
+                             name##_start,      name##_advance, name##_phasors}
+
+DEFINE_LAW(van_der_pol);
+DEFINE_LAW(inverted_pendulum);
+DEFINE_LAW(phase);
+DEFINE_LAW(foot_placement);
+DEFINE_LAW(equivalent_damper);
+
+const Kernel KERNEL = {
+    {&van_der_pol, &inverted_pendulum, &phase, &foot_placement, &equivalent_damper}, walk};

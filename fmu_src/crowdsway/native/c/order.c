@@ -1,0 +1,52 @@
+/* |sum N e^(i theta)| / sum |N| for the mode most in step, with N = 1 for nodal ports. */
+#include <math.h>
+
+#include "crowd.h"
+
+typedef enum { COSINE, SINE, PRESENCE } Part;
+
+static void unit_phasors(const Crowd *crowd, size_t first, double parts[3][LANES]) {
+    crowd->law->phasors(&crowd->table, first, parts[COSINE], parts[SINE]);
+    for (size_t i = 0; i < LANES; i++) {
+        const double c = parts[COSINE][i], s = parts[SINE][i], size = sqrt(c * c + s * s);
+        const double scale = 1 / (size > 0 ? size : 1);
+        parts[COSINE][i] = c * scale, parts[SINE][i] = s * scale, parts[PRESENCE][i] = size > 0;
+    }
+}
+
+static size_t lanes_from(const Crowd *crowd, size_t first) {
+    return crowd->table.count - first < LANES ? crowd->table.count - first : LANES;
+}
+
+static double coherence(double cosine, double sine, double presence) {
+    return presence > 0 ? sqrt(cosine * cosine + sine * sine) / presence : 0;
+}
+
+static double unweighted(const Crowd *crowd) {
+    double parts[3][LANES], sum[3] = {0};
+    for (size_t first = 0; first < crowd->table.count; first += LANES) {
+        unit_phasors(crowd, first, parts);
+        for (size_t i = 0; i < lanes_from(crowd, first); i++)
+            for (size_t part = 0; part < 3; part++) sum[part] += parts[part][i];
+    }
+    return coherence(sum[COSINE], sum[SINE], sum[PRESENCE]);
+}
+
+double order_parameter(Crowd *crowd) {
+    if (crowd->uniform || crowd->plan->nodal) return unweighted(crowd);
+    double parts[3][LANES], sum[3][MOST_MODES], best = 0;
+    for (size_t part = 0; part < 3; part++) {
+        clear_loads(&crowd->ports);
+        for (size_t first = 0; first < crowd->table.count; first += LANES) {
+            unit_phasors(crowd, first, parts);
+            add_loads(&crowd->ports, &crowd->table, first, lanes_from(crowd, first), parts[part]);
+        }
+        const double *shape = part == PRESENCE ? crowd->shape_size : crowd->plan->band_values.at;
+        collect_at_ports(&crowd->ports, shape, sum[part]);
+    }
+    for (size_t k = 0; k < crowd->port_count; k++) {
+        const double order = coherence(sum[COSINE][k], sum[SINE][k], sum[PRESENCE][k]);
+        if (order > best) best = order;
+    }
+    return best;
+}

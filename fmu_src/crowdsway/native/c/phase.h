@@ -1,0 +1,37 @@
+/* theta' = 2 pi f_g - c y'' cos(theta + xi), force G cos theta: see walkers/phase.py.
+ * Angles are kept in turns, which wrap exactly. */
+#include "gait.h"
+
+enum { PH_FREQUENCY = OWN_PROPERTY, PH_FORCE, PH_SENSITIVITY, PH_LAG, phase_properties };
+enum { PH_G, PH_THETA, PH_PACE, PH_C, PH_XI, phase_columns };
+
+#define phase_conflict no_conflict
+
+static double phase_rate(const double *least, const double *most) {
+    (void)least;
+    return greater(TURN * most[PH_FREQUENCY], most[PH_SENSITIVITY]);
+}
+
+static void phase_start(const double *property, double chance, double *walker) {
+    walker[PH_G] = property[PH_FORCE];
+    walker[PH_THETA] = chance;
+    walker[PH_PACE] = property[PH_FREQUENCY];
+    walker[PH_C] = property[PH_SENSITIVITY] / TURN;
+    walker[PH_XI] = property[PH_LAG] / TURN;
+}
+
+INLINE Outcome phase_step(Walkers w, Deck deck, double h) {
+    const Pack pace = get(w, PH_PACE), c = get(w, PH_C), before = get(w, PH_THETA);
+    const Pack lagged = before + get(w, PH_XI), middle = c * acceleration_after(deck, all(h / 2));
+    const Pack k1 = pace - c * deck.acceleration * cos_turns(lagged);
+    const Pack k2 = pace - middle * cos_turns(lagged + h / 2 * k1);
+    const Pack k3 = pace - middle * cos_turns(lagged + h / 2 * k2);
+    const Pack k4 = pace - c * acceleration_after(deck, all(h)) * cos_turns(lagged + h * k3);
+    const Pack theta = wrapped(before + h / 6 * (k1 + 2 * (k2 + k3) + k4));
+    put(w, PH_THETA, theta);
+    return steady(get(w, PH_G) * cos_turns(theta));
+}
+
+INLINE Sway phase_phasor(Walkers w) {
+    return (Sway){cos_turns(get(w, PH_THETA)), cos_turns(get(w, PH_THETA) - 0.25)};
+}

@@ -1,0 +1,118 @@
+/* Who the walkers are and where: see walkers/population.py. */
+#include <stdlib.h>
+
+#include "crowd.h"
+#include "draws.h"
+
+#define GOLDEN 0.6180339887498949
+#define JAM_DENSITY 5.4
+
+Error check_population(Crowd *crowd) {
+    const CrowdPlan *plan = crowd->plan;
+    double least[MOST_PROPERTIES] = {0}, most[MOST_PROPERTIES] = {0};
+    for (size_t k = 0; k < crowd->law->properties; k++) {
+        const double *given = crowd->values + FIRST_PROPERTY + 2 * k;
+        const double reach = given[1] * (plan->flat_spread.at[k] ? 1 : TRUNCATION);
+        least[k] = given[0] - reach, most[k] = given[0] + reach;
+        if (least[k] < plan->least.at[k] || most[k] > plan->most.at[k])
+            return "a walker property's spread reaches outside its valid range";
+    }
+    const double rate = crowd->law->rate(least, most);
+    crowd->longest_substep = crowd->values[SUBSTEP_ANGLE] / (rate < 1 ? 1 : rate);
+    crowd->moving = most[SPEED] > 0;
+    return crowd->law->conflict(least, most);
+}
+
+double crowding_factor(const Crowd *crowd) {
+    if (crowd->plan->crowded_area == 0 || crowd->table.count == 0) return 1;
+    const double room = crowd->plan->crowded_area / (double)crowd->table.count - 1 / JAM_DENSITY;
+    return room > 0 ? 1 - portable_exp(-1.913 * room) : 0;
+}
+
+Error reserve_walkers(Crowd *crowd, size_t count) {
+    Table *table = &crowd->table;
+    if (table->numbers && count <= table->stride / LANES * LANES) return NULL;
+    /* An odd number of cache lines a column keeps the columns out of each other's cache sets. */
+    Table larger = {NULL, (count + LANES - 1) / LANES * LANES + 8, table->count};
+    char *memory = calloc(larger.stride * crowd->columns * sizeof(double) + 64, 1);
+    if (!memory) return OUT_OF_MEMORY;
+    larger.numbers = (double *)(void *)(memory + (64 - (uintptr_t)memory % 64));
+    for (size_t k = 0; table->numbers && k < crowd->columns; k++)
+        memcpy(column(&larger, k), column(table, k), table->count * sizeof(double));
+    free(crowd->table_memory);
+    crowd->table_memory = memory;
+    *table = larger;
+    return NULL;
+}
+
+/* The last cell that starts at or before a position, looking next to `hint` first. */
+static size_t find_cell(const Reals *stations, double position, size_t hint) {
+    const double *at = stations->at;
+    const size_t next = position < at[hint] ? hint - (hint > 0) : hint + (hint + 2 < stations->size);
+    if (at[next] <= position && position < at[next + 1]) return next;
+    size_t low = 0, high = stations->size - 1;
+    while (high - low > 1) {
+        const size_t middle = (low + high) / 2;
+        *(at[middle] <= position ? &low : &high) = middle;
+    }
+    return low;
+}
+
+static void place(Crowd *crowd, size_t index, double position, size_t hint) {
+    const Table *table = &crowd->table;
+    const size_t cell = find_cell(&crowd->plan->stations, position, hint);
+    const double *ends = crowd->plan->stations.at + cell, per_metre = 1 / (ends[1] - ends[0]);
+    column(table, CELL)[index] = (double)cell;
+    column(table, ALONG)[index] = (position - ends[0]) * per_metre;
+    column(table, CELL_RATE)[index] = column(table, VELOCITY)[index] * per_metre;
+}
+
+/* Draw a walker, and return the share of the stretch at which it would stand. */
+static double draw(Crowd *crowd, size_t index, double generation) {
+    const CrowdPlan *plan = crowd->plan;
+    const uint64_t seed = (uint64_t)crowd->values[SEED];
+    const uint64_t key = walker_key(seed, index, (uint64_t)generation);
+    double property[MOST_PROPERTIES] = {0}, walker[MOST_COLUMNS] = {0};
+    for (size_t k = 0; k < crowd->law->properties; k++) {
+        const double *given = crowd->values + FIRST_PROPERTY + 2 * k;
+        const uint64_t stream = FIRST_PROPERTY_STREAM + k;
+        property[k] = given[0];
+        if (given[1] == 0) continue;
+        property[k] += given[1] * (plan->flat_spread.at[k] ? 2 * uniform(key, stream, 0) - 1
+                                                           : normal(key, stream));
+    }
+    crowd->law->start(property, uniform(key, GAIT_STREAM, 0), walker + LAW_COLUMN);
+    walker[VELOCITY] = property[SPEED] * (plan->direction ? plan->direction : index % 2 ? -1 : 1);
+    walker[GENERATION] = generation;
+    for (size_t k = 0; k < crowd->columns; k++) column(&crowd->table, k)[index] = walker[k];
+
+    if (plan->random_placement) return uniform(key, PLACE_STREAM, 0);
+    const double turns = uniform(walker_key(seed, 0, 0), PLACE_STREAM, 0) + GOLDEN * (double)index;
+    return turns - (double)(int64_t)turns;
+}
+
+void set_count(Crowd *crowd, size_t count) {
+    Table *table = &crowd->table;
+    const Reals *stations = &crowd->plan->stations;
+    const double first = stations->at[0], length = stations->at[stations->size - 1] - first;
+    for (size_t i = table->count; i < count; i++)
+        place(crowd, i, first + length * draw(crowd, i, 0), 0);
+    for (size_t k = 0; count < table->count && k < crowd->columns; k++)
+        memset(column(table, k) + count, 0, (table->count - count) * sizeof(double));
+    table->count = count;
+}
+
+/* Find a walker's new cell. For one who has left the stretch, a stranger enters at its other end. */
+void relocate_walker(void *model, size_t index) {
+    Crowd *crowd = model;
+    const Reals *stations = &crowd->plan->stations;
+    const size_t cell = (size_t)column(&crowd->table, CELL)[index];
+    const double *at = stations->at, first = at[0], last = at[stations->size - 1];
+    double position = at[cell] + column(&crowd->table, ALONG)[index] * (at[cell + 1] - at[cell]);
+    if (position < first || position > last) {
+        const double beyond = fmod(position - first, last - first);
+        position = (beyond < 0 ? last : first) + beyond;
+        draw(crowd, index, column(&crowd->table, GENERATION)[index] + 1);
+    }
+    place(crowd, index, position, cell);
+}

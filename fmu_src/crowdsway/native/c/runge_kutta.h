@@ -1,0 +1,21 @@
+/* One classical Runge-Kutta step for a walker obeying x'' + f(x, x') = -y''. */
+#ifndef RUNGE_KUTTA_H
+#define RUNGE_KUTTA_H
+
+#include "gait.h"
+
+/* `f0` is f at the start, which the caller has from the previous force. Each k is -x''. */
+INLINE Sway rk4_step(Pack (*f)(const void *, Pack, Pack), const void *law, Sway s, Pack f0,
+                     Deck deck, Pack h) {
+    const Pack half = h * 0.5, sixth = h * (1.0 / 6), middle = acceleration_after(deck, half);
+    const Pack k1 = f0 + deck.acceleration;
+    const Pack v2 = s.v - half * k1;
+    const Pack k2 = f(law, s.x + half * s.v, v2) + middle;
+    const Pack v3 = s.v - half * k2;
+    const Pack k3 = f(law, s.x + half * v2, v3) + middle;
+    const Pack k4 = f(law, s.x + h * v3, s.v - h * k3) + acceleration_after(deck, h);
+    const Pack inner = k2 + k3, three = k1 + inner;
+    return (Sway){s.x + h * (s.v - sixth * three), s.v - sixth * (three + inner + k4)};
+}
+
+#endif

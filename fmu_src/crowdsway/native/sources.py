@@ -1,0 +1,59 @@
+"""The C files of each library, and the C text generated from a case."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+from functools import cache
+from pathlib import Path
+
+from crowdsway import limits
+from crowdsway.bridge.plan import BridgePlan
+from crowdsway.engine.variables import TIME, Variable, start_values
+from crowdsway.walkers.plan import CrowdPlan
+
+UNITS = {
+    "crowd": ("kernel_baseline", "kernel_avx2", "kernel_avx512", "crowd", "population", "order"),
+    "bridge": ("bridge", "structure"),
+}
+MASTER_UNITS = (*UNITS["crowd"], *UNITS["bridge"], "cpu", "master")
+
+
+def fmu_units(model: str, fmi: int) -> tuple[str, ...]:
+    """The engine's translation units in one FMU; the case adds one more."""
+    return (*UNITS[model], "cpu", "instance", "access", "snapshot", f"fmi{fmi}")
+
+
+@cache
+def engine_files() -> dict[str, str]:
+    """Every source and header of the engine, by name."""
+    paths = sorted(Path(__file__).with_name("c").glob("*.[ch]"))
+    names = ("WALKERS", "SUBSTEPS", "MODES")
+    table = "".join(f"#define MOST_{name} {getattr(limits, name)}\n" for name in names)
+    generated = {"limits_table.h": "/* Generated from limits.py. */\n" + table}
+    return {path.name: path.read_text("utf-8") for path in paths} | generated
+
+
+def case_source(
+    model: str, plan: CrowdPlan | BridgePlan, variables: Sequence[Variable], token: str, fmi: int
+) -> str:
+    """The translation unit that holds a case. Python's `repr` of a float reads back exactly."""
+    lines = ["/* Generated from the case. */", f'#include "{model}.h"', '#include "instance.h"', ""]
+    members = []
+    for field in fields(plan):
+        value = getattr(plan, field.name)
+        if isinstance(value, tuple) and value:
+            kind = "int32_t" if field.type == tuple[int, ...] else "double"
+            rows = (", ".join(map(repr, value[at : at + 8])) for at in range(0, len(value), 8))
+            lines.append(f"static const {kind} {field.name}[] = {{" + ",\n    ".join(rows) + "};")
+            members.append(f".{field.name} = {{{field.name}, {len(value)}}}")
+        elif value:
+            members.append(f".{field.name} = {value!r}")
+    lines.append(f"static const {type(plan).__name__} plan = {{" + ",\n    ".join(members) + "};")
+    lines.append("static const Variable variables[] = {")
+    time_role = "OUTPUT" if fmi == 3 else "UNUSED"
+    lines.append(f'    [{TIME}] = {{"time", {time_role}, false, 0, -DBL_MAX, DBL_MAX}},')
+    for v in variables:
+        numbers = ", ".join(repr(float(number)) for number in (v.start, v.minimum, v.maximum))
+        kind = f"{v.role.upper()}, {str(v.integer).lower()}"
+        lines.append(f'    [{v.reference}] = {{"{v.name}", {kind}, {numbers}}},')
+    parts = f'"{token}", &{model}_class, &plan, variables, {start_values(variables).size}'
+    return "\n".join([*lines, "};", f"const Description description = {{{parts}}};", ""])

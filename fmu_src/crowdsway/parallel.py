@@ -1,0 +1,57 @@
+"""Spreading work over the local cores, and telling a caller how far it has come."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from typing import TypeVar
+
+Progress = Callable[[float], None]
+"""Called now and then with the finished share of a job, from 0 to 1."""
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_worker = threading.local()
+
+
+def no_progress(share: float) -> None:
+    """The `Progress` of a caller who is not watching."""
+
+
+def part_of(progress: Progress, start: float, end: float) -> Progress:
+    """Map a sub-job's progress onto a stretch of the whole job's."""
+    return lambda share: progress(start + share * (end - start))
+
+
+def cores() -> int:
+    """How many cores this process may use."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def stop_if_cancelled() -> None:
+    """Long loops call this so that Ctrl-C, which reaches the main thread only, stops them."""
+    if hasattr(_worker, "cancelled") and _worker.cancelled.is_set():
+        raise CancelledError
+
+
+def in_parallel(
+    work: Callable[[Item], Result],
+    items: Iterable[Item],
+    progress: Progress = no_progress,
+    workers: int | None = None,
+) -> Iterator[Result]:
+    """Yield `work(item)` in order. Threads suffice, since the C engine releases the GIL."""
+    cancelled = threading.Event()
+    pool = ThreadPoolExecutor(
+        workers or cores(), initializer=setattr, initargs=(_worker, "cancelled", cancelled)
+    )
+    try:
+        futures = [pool.submit(work, item) for item in items]
+        for done, future in enumerate(futures, start=1):
+            yield future.result()
+            progress(done / len(futures))
+    finally:
+        cancelled.set()
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,44 @@
+"""All that is fixed about a crowd when its FMU is built, and where its values live."""
+
+from dataclasses import dataclass
+
+SEED, SUBSTEP_ANGLE, ORDER_PARAMETER, WALKERS_PRESENT, FALLEN, FIRST_PROPERTY = range(3, 9)
+"""Value references. Each property takes two (centre, spread); inputs, then forces, follow."""
+
+
+@dataclass(frozen=True)
+class CrowdPlan:
+    """Field for field the C engine's `CrowdPlan`.
+
+    Port shapes are straight between `stations`, which span the crowded stretch. Port k is zero
+    but for `band_size[k]` stations from `band_start[k]`; `band_values` holds them port by port.
+    """
+
+    law: int
+    nodal: int
+    stations: tuple[float, ...]
+    band_start: tuple[int, ...]
+    band_size: tuple[int, ...]
+    band_values: tuple[float, ...]
+    flat_spread: tuple[int, ...]
+    """For each property: 1 if its spread is a half range, 0 if a standard deviation."""
+    least: tuple[float, ...]
+    most: tuple[float, ...]
+    """For each property: the range in which every draw must lie."""
+    direction: int
+    """1 forward, -1 backward, 0 alternating."""
+    random_placement: int
+    crowded_area: float
+    """In m². If not zero, speed follows density."""
+    schedule_times: tuple[float, ...]
+    schedule_walkers: tuple[int, ...]
+
+    @property
+    def ports(self) -> int:
+        """The number of ports."""
+        return len(self.band_start)
+
+    @property
+    def first_input(self) -> int:
+        """The value reference of the first port's acceleration."""
+        return FIRST_PROPERTY + 2 * len(self.flat_spread)

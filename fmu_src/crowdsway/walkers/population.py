@@ -1,0 +1,63 @@
+"""Who the walkers are and where they start."""
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..engine.model import ModelError
+from . import draws
+from .gait import Gait
+from .plan import FIRST_PROPERTY, SEED, CrowdPlan
+
+GOLDEN = 0.6180339887498949
+JAM_DENSITY = 5.4
+FREE_SPEED = 1.34
+
+
+def crowding_factor(density: float) -> float:
+    """Walking speed at a density (1/m²) over the free speed, after Weidmann."""
+    if density <= 0:
+        return 1.0
+    return max(0.0, 1 - float(np.exp(-1.913 * (1 / density - 1 / JAM_DENSITY))))
+
+
+class Population:
+    """Draws walker i from the seed and i alone, so a crowd can grow without disturbance."""
+
+    def __init__(self, plan: CrowdPlan, gait: Gait, values: Floats) -> None:
+        self.plan, self.gait, self.seed = plan, gait, int(values[SEED])
+        self.centre, self.spread = values[FIRST_PROPERTY : plan.first_input].reshape(-1, 2).T
+        names = [item.name for item in gait.properties]
+        self.columns = (*names, *gait.state, "position", "generation", "upright")
+        reach = self.spread * np.where(plan.flat_spread, 1.0, draws.TRUNCATION)
+        least, most = self.centre - reach, self.centre + reach
+        if np.any(least < plan.least) or np.any(most > plan.most):
+            raise ModelError("a walker property's spread reaches outside its valid range")
+        self.least = dict(zip(names, least.tolist(), strict=True))
+        self.most = dict(zip(names, most.tolist(), strict=True))
+        if conflict := gait.conflict(self.least, self.most):
+            raise ModelError(conflict[1])
+
+    def draw(self, index: Integers, generation: Integers | int = 0) -> Floats:
+        """New walkers, with shape (columns, walkers)."""
+        table = np.zeros((len(self.columns), index.size))
+        walkers = dict(zip(self.columns, table, strict=True))
+        keys = draws.walker_keys(self.seed, index, generation)
+        for row, flat in enumerate(self.plan.flat_spread):
+            table[row] = self.centre[row]
+            if self.spread[row]:
+                stream = draws.FIRST_PROPERTY_STREAM + row
+                unit = 2 * draws.uniform(keys, stream) - 1 if flat else draws.normal(keys, stream)
+                table[row] += self.spread[row] * unit
+        self.gait.start(walkers, draws.uniform(keys, draws.GAIT_STREAM))
+        first, last = self.plan.stations[0], self.plan.stations[-1]
+        walkers["position"][:] = first + (last - first) * self._place(index, keys)
+        walkers["speed"] *= self.plan.direction or 1 - 2 * (index % 2)
+        walkers["generation"][:], walkers["upright"][:] = generation, 1
+        return table
+
+    def _place(self, index: Integers, keys: draws.Keys) -> Floats:
+        if self.plan.random_placement:
+            return draws.uniform(keys, draws.PLACE_STREAM)
+        # Steps of the golden ratio cover the stretch evenly whatever the count.
+        leader = draws.walker_keys(self.seed, np.zeros(1, np.int64), 0)
+        return (draws.uniform(leader, draws.PLACE_STREAM) + GOLDEN * index) % 1
