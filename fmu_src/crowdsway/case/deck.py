@@ -7,8 +7,8 @@ from crowdsway.case.bridge import Shape
 from crowdsway.case.schema import Case
 
 CELLS_A_HALF_WAVE = 32
-FEWEST_CELLS = 256
-"""Straight pieces lose `(π/cells)²/6` of a half sine's mean square: 0.003 % here, 0.16 % at 32."""
+FEWEST_CELLS = 96
+"""Straight pieces lose `(π/cells)²/6` of a half sine's mean square: 0.02 % here, 0.16 % at 32."""
 
 
 def shapes_at(case: Case, positions: Floats) -> Floats:

@@ -17,7 +17,8 @@ def crowd_plan(case: Case, gait: Gait | None = None) -> CrowdPlan:
     """The crowd's ports, stretch and schedule. `gait` stands in for the case's own law."""
     crowd, gait = case.crowd, gait or case.crowd.gait
     stations, shapes = port_shapes(case)
-    bands = [np.flatnonzero(shape) for shape in shapes]
+    # A hat is zero along most of the deck; modes all keep the whole stretch.
+    bands = [np.flatnonzero((shape != 0) | (case.ports.kind == "modal")) for shape in shapes]
     edges = [(int(band[0]), int(band[-1]) + 1) if band.size else (0, 1) for band in bands]
     values = [shape[first:end] for shape, (first, end) in zip(shapes, edges, strict=True)]
     return CrowdPlan(

@@ -15,7 +15,7 @@ static void crowd_free(void *model) {
     Crowd *crowd = model;
     if (!crowd) return;
     free(crowd->table_memory);
-    free(crowd->ports.motion), free(crowd->ports.load), free(crowd->ports.line);
+    free(crowd->ports.value[0]), free(crowd->ports.load);
     free(crowd->carried), free(crowd->start), free(crowd->shape_size), free(crowd->deck);
     free(crowd);
 }
@@ -26,7 +26,7 @@ static void substep(Crowd *crowd, double offset, double h) {
         crowd->kernel->walk(&crowd->table, crowd->pace * h, relocate_walker, crowd);
     for (size_t k = 0; k < crowd->port_count; k++) {
         const double jerk = crowd->jerk[k], acceleration = crowd->start[k] + jerk * offset;
-        crowd->deck[k] = (Motion){acceleration, jerk, crowd->velocity[k], 0};
+        crowd->deck[k] = (Motion){acceleration, jerk, crowd->velocity[k]};
         crowd->velocity[k] += (acceleration + jerk * (h / 2)) * h;
     }
     Ports *ports = crowd->uniform ? NULL : &crowd->ports;
@@ -103,14 +103,14 @@ static Error set_up(Crowd *crowd, const Saved *saved) {
     const size_t ports = crowd->port_count, stations = plan->stations.size;
     const Error error = check_population(crowd);
     if (error) return error;
-    crowd->ports = (Ports){plan, calloc(stations, sizeof(Motion)), calloc(stations, sizeof(CellLoad)),
-                           calloc(stations, sizeof(double))};
+    double *space = calloc(port_space(stations), sizeof(double));
+    if (!space) return OUT_OF_MEMORY;
+    crowd->ports = ports_in(plan, space, calloc(stations, sizeof(CellLoad)));
     crowd->carried = calloc(carried_size(crowd), sizeof(double));
     crowd->start = calloc(2 * ports, sizeof(double));
     crowd->shape_size = calloc(plan->band_values.size, sizeof(double));
     crowd->deck = calloc(ports, sizeof(Motion));
-    if (!crowd->ports.motion || !crowd->ports.load || !crowd->ports.line || !crowd->carried ||
-        !crowd->start || !crowd->shape_size || !crowd->deck)
+    if (!crowd->ports.load || !crowd->carried || !crowd->start || !crowd->shape_size || !crowd->deck)
         return OUT_OF_MEMORY;
     crowd->velocity = crowd->carried + FIRST_VELOCITY;
     crowd->history = crowd->velocity + ports;

@@ -35,11 +35,11 @@ static void foot_placement_start(const double *property, double chance, double *
 }
 
 /* The solution of z'' = W^2 z - acceleration - jerk t. The series of (cosh Wt - 1)/W^2 and
- * (sinh Wt - Wt)/W^3 are good to 3e-15 at the default substep and 5e-10 at the longest. */
+ * (sinh Wt - Wt)/W^3 leave an error of 1e-13 a substep, and 1e-8 at the longest allowed. */
 INLINE Sway swing(Sway s, Pack w2, Pack acceleration, Pack jerk, Pack t) {
     const Pack tt = t * t, q = w2 * tt;
-    const Pack s2 = tt * (1 / 2. + q * (1 / 24. + q * (1 / 720. + q * (1 / 40320. + q * (1 / 3628800.)))));
-    const Pack s3 = tt * t * (1 / 6. + q * (1 / 120. + q * (1 / 5040. + q * (1 / 362880.))));
+    const Pack s2 = tt * (1 / 2. + q * (1 / 24. + q * (1 / 720. + q * (1 / 40320.))));
+    const Pack s3 = tt * t * (1 / 6. + q * (1 / 120. + q * (1 / 5040.)));
     const Pack push = w2 * s.x - acceleration, rise = w2 * s.v - jerk;
     return (Sway){s.x + s.v * t + push * s2 + rise * s3, s.v + push * (t + w2 * s3) + rise * s2};
 }
@@ -49,17 +49,24 @@ INLINE Outcome foot_placement_step(Walkers w, Deck deck, double h) {
     const Mask lands = countdown < h;
     const Pack first = smaller(countdown, all(h));
     Sway s = swing((Sway){get(w, FP_Z), get(w, FP_V)}, w2, deck.acceleration, deck.jerk, first);
-    const Pack side = choose(lands, -get(w, FP_SIDE), get(w, FP_SIDE));
-    const Pack sensed = s.v + get(w, FP_ABSOLUTE) * velocity_after(deck, first);
-    s.x = choose(lands, -sensed * get(w, FP_PER_W) - side * get(w, FP_B), s.x);
-    s = swing(s, w2, acceleration_after(deck, first), deck.jerk, h - first);
-    put(w, FP_Z, s.x), put(w, FP_V, s.v), put(w, FP_SIDE, side);
-    put(w, FP_COUNTDOWN, larger(countdown + (choose(lands, get(w, FP_STANCE), all(0)) - h), all(0)));
+    Pack next = countdown - h;
+    /* For whoever does not land, this second swing takes no time and changes nothing. */
+    if (any(lands)) {
+        const Pack side = choose(lands, -get(w, FP_SIDE), get(w, FP_SIDE));
+        const Pack sensed = s.v + get(w, FP_ABSOLUTE) * velocity_after(deck, first);
+        s.x = choose(lands, -sensed * get(w, FP_PER_W) - side * get(w, FP_B), s.x);
+        s = swing(s, w2, acceleration_after(deck, first), deck.jerk, h - first);
+        next += choose(lands, get(w, FP_STANCE), all(0));
+        /* Padding has no stance, and would land on every step. */
+        next = choose(side == 0, all(DBL_MAX), next);
+        put(w, FP_SIDE, side);
+    }
+    put(w, FP_Z, s.x), put(w, FP_V, s.v), put(w, FP_COUNTDOWN, next);
     return steady(-get(w, FP_M) * w2 * s.x);
 }
 
 INLINE Sway foot_placement_phasor(Walkers w) {
-    const Pack side = get(w, FP_SIDE), stance = choose(side == 0, all(1), get(w, FP_STANCE));
+    const Pack side = get(w, FP_SIDE), stance = choose(side == 0, all(DBL_MAX), get(w, FP_STANCE));
     const Pack angle = 0.25 - 0.5 * get(w, FP_COUNTDOWN) / stance;
     return (Sway){side * cos_turns(angle), side * cos_turns(angle - 0.25)};
 }

@@ -51,26 +51,34 @@ INLINE size_t advance_uniform(Step *step, size_t columns, const Table table, Mot
     return fallen;
 }
 
+INLINE Pack feel(const double *pairs, const uint32_t *offset, Pack along) {
+    Pack cell[2];
+    gather_pairs(pairs, offset, cell);
+    return cell[0] + along * cell[1];
+}
+
 INLINE size_t advance_on_ports(Step *step, size_t columns, const Table table, Ports *ports,
                                const Motion *motion, double h, double *force) {
     size_t fallen = 0;
     spread_to_stations(ports, motion);
     clear_loads(ports);
+    const Ports at = *ports;
     for (size_t first = 0; first < table.count; first += BATCH) {
         const size_t count = table.count - first < BATCH ? table.count - first : BATCH;
-        _Alignas(64) Motion felt[BATCH];
-        _Alignas(64) double forces[BATCH];
-        feel(ports, &table, first, (count + PACK - 1) / PACK * PACK, felt);
+        _Alignas(64) uint32_t offset[BATCH]; /* of each walker's cell, in doubles */
+        _Alignas(64) CellLoad loads[BATCH];
+        for (size_t i = 0; i < count; i += PACK) store_whole(offset + i, 2 * load(column(&table, CELL) + first + i));
         for (size_t i = 0; i < count; i += PACK) {
-            Deck deck;
-            for (size_t lane = 0; lane < PACK; lane++) {
-                LANE(deck.acceleration, lane) = felt[i + lane].acceleration;
-                LANE(deck.jerk, lane) = felt[i + lane].jerk;
-                LANE(deck.velocity, lane) = felt[i + lane].velocity;
-            }
-            store(forces + i, step_pack(step, columns, pack_at(&table, first + i), deck, h, &fallen));
+            const Pack along = load(column(&table, ALONG) + first + i);
+            const Deck deck = {feel(at.pairs[ACCELERATION], offset + i, along),
+                               feel(at.pairs[JERK], offset + i, along),
+                               feel(at.pairs[DECK_VELOCITY], offset + i, along)};
+            const Pack forces = step_pack(step, columns, pack_at(&table, first + i), deck, h, &fallen);
+            store_pairs(loads + i, forces, forces * along);
         }
-        add_loads(ports, &table, first, count, forces);
+        UNROLL(4)
+        for (size_t i = 0; i < count; i++)
+            add_load((CellLoad *)((double *)at.load + offset[i]), loads[i]);
     }
     collect_at_ports(ports, ports->plan->band_values.at, force);
     return fallen;

@@ -22,9 +22,9 @@ static inline double *column(const Table *table, size_t index) {
     return table->numbers + index * table->stride;
 }
 
-/* The deck at one port or station at the start of a substep. Four numbers load as one vector. */
+/* The deck at one port at the start of a substep. */
 typedef struct {
-    double acceleration, jerk, velocity, unused;
+    double acceleration, jerk, velocity;
 } Motion;
 
 typedef struct Ports Ports;

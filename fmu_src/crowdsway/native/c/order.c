@@ -39,7 +39,11 @@ double order_parameter(Crowd *crowd) {
         clear_loads(&crowd->ports);
         for (size_t first = 0; first < crowd->table.count; first += LANES) {
             unit_phasors(crowd, first, parts);
-            add_loads(&crowd->ports, &crowd->table, first, lanes_from(crowd, first), parts[part]);
+            for (size_t i = 0; i < lanes_from(crowd, first); i++) {
+                const double cell = column(&crowd->table, CELL)[first + i], value = parts[part][i];
+                const double along = column(&crowd->table, ALONG)[first + i];
+                add_load(crowd->ports.load + (size_t)cell, (CellLoad){value, value * along});
+            }
         }
         const double *shape = part == PRESENCE ? crowd->shape_size : crowd->plan->band_values.at;
         collect_at_ports(&crowd->ports, shape, sum[part]);

@@ -21,12 +21,14 @@ INLINE unsigned lanes_set(Mask mask) {
     const Bits bits = __builtin_convertvector(mask, Bits);
     unsigned set = 0;
     memcpy(&set, &bits, sizeof bits);
-    return set & ((1u << PACK) - 1);
+    return set & ~0u >> (32 - PACK);
 }
 INLINE unsigned lowest_bit(unsigned bits) { return (unsigned)__builtin_ctz(bits); }
 INLINE Pack square_root(Pack x) { return __builtin_elementwise_sqrt(x); }
 INLINE Pack magnitude(Pack x) { return __builtin_elementwise_abs(x); }
 #define LANE(pack, lane) (pack)[lane]
+#define PRAGMA(text) _Pragma(#text)
+#define UNROLL(times) PRAGMA(unroll times)
 #else
 #define INLINE static inline
 typedef double Pack;
@@ -36,6 +38,7 @@ INLINE unsigned lowest_bit(unsigned bits) { return bits - 1; }
 INLINE Pack square_root(Pack x) { return sqrt(x); }
 INLINE Pack magnitude(Pack x) { return fabs(x); }
 #define LANE(pack, lane) (pack)
+#define UNROLL(times)
 #endif
 
 INLINE int any(Mask mask) { return lanes_set(mask) != 0; }
@@ -51,6 +54,42 @@ INLINE Pack load(const double *from) {
 }
 
 INLINE void store(double *to, Pack pack) { memcpy(to, &pack, sizeof pack); }
+
+/* Store the lanes as whole numbers. */
+INLINE void store_whole(uint32_t *to, Pack pack) {
+#if PACK > 1
+    typedef int32_t Whole __attribute__((ext_vector_type(PACK)));
+    const Whole whole = __builtin_convertvector(pack, Whole);
+#else
+    const int32_t whole = (int32_t)pack;
+#endif
+    memcpy(to, &whole, sizeof whole);
+}
+
+/* For each lane, the two numbers at `from + index[lane]`. Loading pairs and shuffling is
+ * several times faster than the processors' gather instructions. */
+INLINE void gather_pairs(const double *from, const uint32_t *index, Pack to[2]) {
+#if PACK > 1
+    double pairs __attribute__((ext_vector_type(2 * PACK)));
+    UNROLL(PACK)
+    for (size_t lane = 0; lane < PACK; lane++)
+        memcpy((double *)&pairs + 2 * lane, from + index[lane], 2 * sizeof(double));
+    to[0] = pairs.even, to[1] = pairs.odd;
+#else
+    memcpy(to, from + *index, 2 * sizeof(double));
+#endif
+}
+
+/* Store two packs lane by lane in turn. */
+INLINE void store_pairs(void *to, Pack first, Pack second) {
+#if PACK > 1
+    double pairs __attribute__((ext_vector_type(2 * PACK))) = 0;
+    pairs.even = first, pairs.odd = second;
+#else
+    const double pairs[2] = {first, second};
+#endif
+    memcpy(to, &pairs, sizeof pairs);
+}
 
 /* The part of an angle, in turns, that lies between -1/2 and 1/2. */
 INLINE Pack wrapped(Pack turns) { return turns - ((turns + ROUNDER) - ROUNDER); }

@@ -14,63 +14,81 @@ typedef struct {
     double total, far;
 } CellLoad;
 
-/* Working space, one entry a station. */
+enum { ACCELERATION, JERK, DECK_VELOCITY, FIELDS };
+
+/* Working space. For each field, `value` has one entry a station and `pairs` two: the value and
+ * its rise to the next station, which one load fetches. */
 struct Ports {
     const CrowdPlan *plan;
-    Motion *motion;
+    double *value[FIELDS], *pairs[FIELDS], *line;
     CellLoad *load;
-    double *line;
 };
+
+/* How many doubles lie behind all but `load`. */
+static inline size_t port_space(size_t stations) { return (3 * FIELDS + 1) * stations; }
+
+static inline Ports ports_in(const CrowdPlan *plan, double *space, CellLoad *load) {
+    const size_t n = plan->stations.size;
+    return (Ports){plan, {space, space + n, space + 2 * n},
+                   {space + 3 * n, space + 5 * n, space + 7 * n}, space + 9 * n, load};
+}
+
+static inline bool same_bands(const CrowdPlan *plan, size_t first, size_t count) {
+    if (first + count > plan->band_size.size) return false;
+    for (size_t k = first + 1; k < first + count; k++)
+        if (plan->band_start.at[k] != plan->band_start.at[first] ||
+            plan->band_size.at[k] != plan->band_size.at[first])
+            return false;
+    return true;
+}
+
+static inline void add_port(double *restrict acceleration, double *restrict jerk,
+                            double *restrict velocity, size_t s, double shape, Motion port) {
+    acceleration[s] += shape * port.acceleration;
+    jerk[s] += shape * port.jerk;
+    velocity[s] += shape * port.velocity;
+}
+
+static inline void add_three_ports(double *restrict acceleration, double *restrict jerk,
+                                   double *restrict velocity, const double *shape, size_t size,
+                                   const Motion *deck) {
+    const Motion three[3] = {deck[0], deck[1], deck[2]};
+    for (size_t s = 0; s < size; s++)
+        for (size_t k = 0; k < 3; k++)
+            add_port(acceleration, jerk, velocity, s, shape[k * size + s], three[k]);
+}
+
+static inline void pair_up(double *restrict pairs, const double *restrict value, size_t cells) {
+    for (size_t s = 0; s < cells; s++)
+        pairs[2 * s] = value[s], pairs[2 * s + 1] = value[s + 1] - value[s];
+}
 
 static inline void spread_to_stations(Ports *ports, const Motion *deck) {
     const CrowdPlan *plan = ports->plan;
+    const size_t stations = plan->stations.size;
     const double *shape = plan->band_values.at;
-    memset(ports->motion, 0, plan->stations.size * sizeof(Motion));
-    for (size_t k = 0; k < plan->band_size.size; shape += plan->band_size.at[k++]) {
-        Motion *restrict at = ports->motion + plan->band_start.at[k];
+    memset(ports->value[0], 0, 3 * stations * sizeof(double));
+    for (size_t k = 0, taken; k < plan->band_size.size; k += taken) {
+        const size_t first = (size_t)plan->band_start.at[k], size = (size_t)plan->band_size.at[k];
+        double *a = ports->value[ACCELERATION] + first, *j = ports->value[JERK] + first;
+        double *v = ports->value[DECK_VELOCITY] + first;
         const Motion port = deck[k];
-        const size_t size = (size_t)plan->band_size.at[k];
-#ifdef __clang__
-#pragma clang loop vectorize(disable) unroll_count(4)
-#endif
-        for (size_t s = 0; s < size; s++) {
-            const double n = shape[s];
-            at[s].acceleration += n * port.acceleration;
-            at[s].jerk += n * port.jerk;
-            at[s].velocity += n * port.velocity;
-            at[s].unused += n * port.unused;
-        }
+        /* Modes share their band, and three a pass save two thirds of the stores. */
+        taken = size > 2 && same_bands(plan, k, 3) ? 3 : 1;
+        if (taken == 3) add_three_ports(a, j, v, shape, size, deck + k);
+        else for (size_t s = 0; s < size; s++) add_port(a, j, v, s, shape[s], port);
+        shape += taken * size;
     }
-}
-
-static inline void feel(const Ports *ports, const Table *table, size_t first, size_t count,
-                        Motion *restrict felt) {
-    const double *cell = column(table, CELL) + first, *along = column(table, ALONG) + first;
-#ifdef __clang__
-#pragma clang loop vectorize(disable) unroll_count(4)
-#endif
-    for (size_t i = 0; i < count; i++) {
-        const Motion a = ports->motion[(int32_t)cell[i]], b = ports->motion[(int32_t)cell[i] + 1];
-        const double w = along[i];
-        felt[i] = (Motion){a.acceleration + w * (b.acceleration - a.acceleration),
-                           a.jerk + w * (b.jerk - a.jerk),
-                           a.velocity + w * (b.velocity - a.velocity),
-                           a.unused + w * (b.unused - a.unused)};
-    }
+    for (size_t field = 0; field < FIELDS; field++)
+        pair_up(ports->pairs[field], ports->value[field], stations - 1);
 }
 
 static inline void clear_loads(Ports *ports) {
     memset(ports->load, 0, ports->plan->stations.size * sizeof(CellLoad));
 }
 
-static inline void add_loads(Ports *ports, const Table *table, size_t first, size_t count,
-                             const double *force) {
-    const double *cell = column(table, CELL) + first, *along = column(table, ALONG) + first;
-    CellLoad *restrict load = ports->load;
-    for (size_t i = 0; i < count; i++) {
-        CellLoad *at = load + (int32_t)cell[i];
-        *at = (CellLoad){at->total + force[i], at->far + force[i] * along[i]};
-    }
+static inline void add_load(CellLoad *load, CellLoad walker) {
+    *load = (CellLoad){load->total + walker.total, load->far + walker.far};
 }
 
 /* Each port's sum of the loads, weighted by `shape`, which is laid out like the band values. */
