@@ -112,7 +112,9 @@ class Bridge(Section):
 
     @model_validator(mode="after")
     def _on_the_deck(self) -> Self:
-        if self.length is None and (self.dampers or any(m.shape.half_waves != 0 for m in self.modes)):
+        if self.length is None and (
+            self.dampers or any(m.shape.half_waves != 0 for m in self.modes)
+        ):
             raise problem("length", "the value is missing")
         slack = 1e-6 * self.span
         for number, mode in enumerate(self.modes):

@@ -56,7 +56,9 @@ def bridge_plan(case: Case) -> BridgePlan:
     case.needs_modes()
     bridge = case.bridge
     nodal = case.ports.kind == "nodal"
-    at_ports = deck.shapes_at(case, deck.node_positions(case)) if nodal else np.eye(len(bridge.modes))
+    at_ports = (
+        deck.shapes_at(case, deck.node_positions(case)) if nodal else np.eye(len(bridge.modes))
+    )
     share = deck.mean_square_shapes(case, case.stretch) if bridge.loaded else 0 * at_ports[:, 0]
     return BridgePlan(
         ports=at_ports.shape[1],

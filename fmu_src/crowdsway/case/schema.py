@@ -71,13 +71,21 @@ class Case(Section):
 
     @classmethod
     def expand(cls, data: Any) -> Any:
-        if isinstance(data, dict) and isinstance(data.get("format"), int) and data["format"] > FORMAT:
+        if (
+            isinstance(data, dict)
+            and isinstance(data.get("format"), int)
+            and data["format"] > FORMAT
+        ):
             raise problem("format", f"this release reads format {FORMAT}; upgrade crowdsway")
         return data
 
     @classmethod
     def from_dict(
-        cls, data: Mapping[str, Any], source: str = "case", text: str = "", inputs: tuple[Path, ...] = ()
+        cls,
+        data: Mapping[str, Any],
+        source: str = "case",
+        text: str = "",
+        inputs: tuple[Path, ...] = (),
     ) -> Self:
         """Validate the tables of a case. `text` lets errors name a line of `source`."""
         try:
@@ -158,7 +166,9 @@ class Case(Section):
             raise problem("bridge.modes", "give at least one mode, or nodal ports")
         by_density = crowd.density is not None or crowd.speed_follows_density
         moves = crowd.properties["speed"].centre > 0
-        if not bridge.length and (by_density or moves or crowd.stretch or ports.count or ports.positions):
+        if not bridge.length and (
+            by_density or moves or crowd.stretch or ports.count or ports.positions
+        ):
             raise problem("bridge.length", "the value is missing")
         if by_density and not bridge.width:
             raise problem("bridge.width", "the value is missing; a density needs it")

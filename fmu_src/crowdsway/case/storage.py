@@ -1,6 +1,7 @@
 """Reading and writing case files, and the cases that ship with the package."""
 
 import re
+import textwrap
 import tomllib
 import warnings
 from pathlib import Path
@@ -23,7 +24,9 @@ CaseLike = Case | str | Path
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the models inside the package; a checkout keeps them at its top.
 _MODELS = _PACKAGE / "models" if (_PACKAGE / "models").is_dir() else _PACKAGE.parents[1] / "models"
-_BACKSLASH = "a backslash in double quotes starts an escape; write paths with / or in 'single quotes'"
+_BACKSLASH = (
+    "a backslash in double quotes starts an escape; write paths with / or in 'single quotes'"
+)
 
 
 def shipped_cases() -> dict[str, Path]:
@@ -55,11 +58,16 @@ def as_case(case: CaseLike) -> Case:
     return case if isinstance(case, Case) else load_case(case)
 
 
-def case_text(case: Case) -> str:
-    """The case as a file that needs no other."""
-    text = tomli_w.dumps(_without_empty(case.to_dict()))
+def case_text(case: Case, shape_file: str | None = None) -> str:
+    """The case as a file that needs no other, or one that finds its shapes in `shape_file`."""
+    data = case.to_dict()
+    for mode in data["bridge"]["modes"] if shape_file else ():
+        mode["shape"] = {"file": shape_file, "column": mode["name"]}
+    text = tomli_w.dumps(_without_empty(data))
     # tomli-w gives every number of a list its own line, which buries a case under its shapes.
-    return re.sub(r"(?m)(?<=[0-9],)\n +(?=-?[0-9][0-9.e+-]*,$)", " ", text)
+    return re.sub(
+        r"(?m) \[\n((?: +(?:-?[0-9][0-9.e+-]*|\[[0-9.e+,\s-]*\]),\n)+) *\]", _packed, text
+    )
 
 
 def save_case(case: Case, path: str | Path) -> None:
@@ -74,6 +82,15 @@ def init_case(path: str | Path = "case.toml") -> Path:
         raise InputError(f"{target}: the file exists and will not be overwritten")
     write_files({target: Path(__file__).with_name("starter.toml").read_bytes()})
     return target
+
+
+def _packed(numbers: re.Match[str]) -> str:
+    items = re.sub(r",? \]", "]", " ".join(numbers[1].split()).replace("[ ", "["))
+    return (
+        " ["
+        + textwrap.fill(items.rstrip(","), 84, subsequent_indent="    ", break_on_hyphens=False)
+        + "]"
+    )
 
 
 def _without_empty(table: dict[str, Any]) -> dict[str, Any]:

@@ -36,7 +36,10 @@ def crowd_variables(case: Case, plan: CrowdPlan, gait: Gait | None = None) -> li
             maximum=0.5,
         ),
         Variable(
-            layout.ORDER_PARAMETER, "order_parameter", "output", "1 if all are in step, near 0 if none"
+            layout.ORDER_PARAMETER,
+            "order_parameter",
+            "output",
+            "1 if all are in step, near 0 if none",
         ),
         _integer(layout.WALKERS_PRESENT, "walkers_present", "output", "Walkers on the deck now"),
         _integer(layout.FALLEN, "fallen", "output", "Falls so far; the fallen exert no force"),
@@ -48,7 +51,9 @@ def crowd_variables(case: Case, plan: CrowdPlan, gait: Gait | None = None) -> li
             replace(centre, integer=bool(item.choices), minimum=item.minimum, maximum=item.maximum)
         )
         if not item.choices:
-            suffix, what = ("half_range", "Half the range") if given.flat else ("sd", "Standard deviation")
+            suffix, what = (
+                ("half_range", "Half the range") if given.flat else ("sd", "Standard deviation")
+            )
             name, text = f"{item.name}_{suffix}", f"{what} of {item.name}"
             variables.append(
                 Variable(reference + 1, name, "fixed", text, item.unit, given.spread, minimum=0.0)
@@ -68,7 +73,9 @@ def bridge_variables(case: Case, plan: BridgePlan) -> list[Variable]:
         text, mass = "Size of the crowd that loads the deck", case.crowd.properties["mass"].centre
         variables += [
             _integer(WALKERS, "walkers", "tunable", text, case.walkers, limits.WALKERS),
-            _positive(bridge_layout.WALKER_MASS, "walker_mass", "Mean mass of a walker", "kg", mass),
+            _positive(
+                bridge_layout.WALKER_MASS, "walker_mass", "Mean mass of a walker", "kg", mass
+            ),
         ]
     for index, mode in enumerate(case.bridge.modes):
         at, release = bridge_layout.FIRST_MODE + 4 * index, case.bridge.initial_displacement

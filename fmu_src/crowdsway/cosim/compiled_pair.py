@@ -61,7 +61,9 @@ class _CompiledPair(Pair):
         rows, taken = np.empty((steps, self.coupling.width)), ctypes.c_size_t(steps)
         step = self.coupling.case.run.step
         self.check(
-            self.library.master_advance(self.master, ctypes.byref(taken), step, ceiling, rows.ctypes.data)
+            self.library.master_advance(
+                self.master, ctypes.byref(taken), step, ceiling, rows.ctypes.data
+            )
         )
         return rows[: taken.value]
 

@@ -2,8 +2,9 @@
 
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +56,8 @@ class FmuCoupling(Coupling):
         with ExitStack() as stack:
             try:
                 crowd, bridge = (
-                    self._instantiate(part, settings, messages, stack) for part in (self.crowd, self.bridge)
+                    self._instantiate(part, settings, messages, stack)
+                    for part in (self.crowd, self.bridge)
                 )
                 pair = _FmuPair(self, crowd, bridge)
                 pair.exchange()
@@ -69,7 +71,9 @@ class FmuCoupling(Coupling):
         self, component: AnyComponent, settings: Settings, messages: list[str], stack: ExitStack
     ) -> Any:
         name, callbacks = component.name, fmi2.fmi2CallbackFunctions()
-        callbacks.logger = fmi2.fmi2CallbackLoggerTYPE(lambda *call: messages.append(call[4].decode()))
+        callbacks.logger = fmi2.fmi2CallbackLoggerTYPE(
+            lambda *call: messages.append(call[4].decode())
+        )
         with _LOADING:
             try:
                 fmu = fmi2.FMU2Slave(
@@ -91,42 +95,55 @@ class FmuCoupling(Coupling):
         return fmu
 
 
+class _Reals:
+    """Some real variables of one FMU, read into and written from a slice of the row."""
+
+    def __init__(self, fmu: Any, references: Sequence[int], values: Floats) -> None:
+        keys = (fmi2.fmi2ValueReference * len(references))(*references)
+        arguments = fmu.component, keys, len(references), np.ctypeslib.as_ctypes(values)
+        self.get = partial(fmu.fmi2GetReal, *arguments)
+        self.set = partial(fmu.fmi2SetReal, *arguments)
+
+
 class _FmuPair(Pair):
     def __init__(self, coupling: FmuCoupling, crowd: Any, bridge: Any) -> None:
         self.coupling, self.crowd, self.bridge, self.steps = coupling, crowd, bridge, 0
         ports, plan = coupling.ports, coupling.bridge.plan
-        at_crowd = coupling.crowd.plan.first_input + np.arange(2 * ports).reshape(2, ports)
-        at_bridge = plan.first_input + np.arange(4 * ports).reshape(4, ports)
+        at_crowd = (coupling.crowd.plan.first_input + np.arange(2 * ports).reshape(2, -1)).tolist()
+        at_bridge = (plan.first_input + np.arange(4 * ports).reshape(4, -1)).tolist()
         strokes = range(plan.first_damper + 3, plan.first_input, 4)
-        self.crowd_in, self.crowd_out = at_crowd.tolist()
-        self.bridge_in = at_bridge[0].tolist()
-        self.bridge_out = [*at_bridge[3].tolist(), *at_bridge[1].tolist(), *strokes]
-        self.count = 0
+        self.latest = np.zeros(coupling.width)
+        self.acceleration = self.latest[ports : 2 * ports]
+        self.crowd_in = _Reals(crowd, at_crowd[0], self.acceleration)
+        self.crowd_out = _Reals(crowd, at_crowd[1], self.latest[2 * ports : 3 * ports])
+        self.bridge_in = _Reals(bridge, at_bridge[0], self.latest[2 * ports : 3 * ports])
+        self.bridge_out = _Reals(bridge, at_bridge[3] + at_bridge[1], self.latest[: 2 * ports])
+        self.strokes = _Reals(bridge, strokes, self.latest[3 * ports : -1]) if strokes else None
 
-    def exchange(self) -> list[float]:
-        ports = self.coupling.ports
-        force = self.crowd.getReal(self.crowd_out)
-        self.bridge.setReal(self.bridge_in, force)
-        motion = self.bridge.getReal(self.bridge_out)
-        self.crowd.setReal(self.crowd_in, motion[ports : 2 * ports])
+    def exchange(self) -> None:
+        self.crowd_out.get()
+        self.bridge_in.set()
+        self.bridge_out.get()
+        self.crowd_in.set()
+        if self.strokes:
+            self.strokes.get()
         if not self.steps or self.coupling.case.crowd.schedule:
-            self.count = self.crowd.getInteger([WALKERS_PRESENT])[0]
-        self.latest = [*motion[: 2 * ports], *force, *motion[2 * ports :], self.count]
-        return self.latest
+            self.latest[-1] = self.crowd.getInteger([WALKERS_PRESENT])[0]
 
     def row(self) -> Floats:
-        return np.array(self.latest)
+        return self.latest.copy()
 
     def advance(self, steps: int, ceiling: float) -> Floats:
-        step, ports, rows = self.coupling.case.run.step, self.coupling.ports, []
-        for _ in range(steps):
+        step, rows = self.coupling.case.run.step, np.empty((steps, self.coupling.width))
+        for index in range(steps):
             self.bridge.doStep(self.steps * step, step)
             self.crowd.doStep(self.steps * step, step)
             self.steps += 1
-            rows.append(self.exchange())
-            if max(map(abs, self.latest[ports : 2 * ports])) > ceiling:
-                break
-        return np.array(rows)
+            self.exchange()
+            rows[index] = self.latest
+            if ceiling < np.inf and np.abs(self.acceleration).max() > ceiling:
+                return rows[: index + 1]
+        return rows
 
     def order_parameter(self) -> float:
         return self.crowd.getReal([ORDER_PARAMETER])[0]

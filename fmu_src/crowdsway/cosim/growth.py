@@ -28,7 +28,8 @@ def growth_rate(coupling: Coupling, settings: Settings) -> float:
     """
     case, modes = coupling.case, coupling.case.bridge.modes
     free = {
-        numbered("initial_displacement", index, len(modes)): RELEASE / (mode.hertz**2 * math.sqrt(1 + index))
+        numbered("initial_displacement", index, len(modes)): RELEASE
+        / (mode.hertz**2 * math.sqrt(1 + index))
         for index, mode in enumerate(modes)
     }
     free |= {v.name: 0.0 for v in coupling.crowd.variables if v.name.startswith("stability_margin")}
@@ -45,7 +46,10 @@ def growth_rate(coupling: Coupling, settings: Settings) -> float:
         )
     if not power.any():
         return 0.0
-    quarter = max(1, np.flatnonzero(power >= power[: 1 + power.size // 50].max() / RANGE**2)[-1] // 4)
+    above_rounding = np.flatnonzero(power >= power[: 1 + power.size // 50].max() / RANGE**2)
+    quarter = max(1, int(above_rounding[-1]) // 4)
     window = np.hanning(quarter + 2)[1:-1]
-    early, late = (window @ np.resize(power[k * quarter : (k + 1) * quarter], quarter) for k in (2, 3))
+    early, late = (
+        window @ np.resize(power[k * quarter : (k + 1) * quarter], quarter) for k in (2, 3)
+    )
     return math.log(max(late, 1e-300) / max(early, 1e-300)) / (2 * quarter * keep * case.run.step)

@@ -21,7 +21,7 @@ class Measures:
 
     steps: int
     peak_acceleration: float
-    peak_stroke: float
+    peak_strokes: list[float]
     onset_time: float | None
     amplitude: float
     frequency: float | None
@@ -55,12 +55,16 @@ def measure(
     """
     step, steps = coupling.case.run.step, steps or coupling.case.run.steps
     tail_start = steps - math.ceil(steps / 10)
-    samples = {tail_start + math.ceil((steps - tail_start) * k / ORDER_SAMPLES) for k in range(1, ORDER_SAMPLES + 1)}
+    samples = {
+        tail_start + math.ceil((steps - tail_start) * k / ORDER_SAMPLES)
+        for k in range(1, ORDER_SAMPLES + 1)
+    }
     pauses = sorted({tail_start, *samples, *(steps * k // looks for k in range(looks))})
     matrix = probes(coupling)
     direct = matrix.shape[0] == matrix.shape[1] and np.array_equal(matrix, np.eye(len(matrix)))
     tail = _Tail(matrix.shape[1])
-    peak, stroke, onset, orders = 0.0, 0.0, None, []
+    peak, onset, orders = 0.0, None, []
+    strokes = np.zeros(coupling.bridge.plan.dampers)
     with coupling.start(settings) as pair:
         for chunk in chunks(coupling, pair, pauses, ceiling):
             size = np.abs(chunk.acceleration if direct else chunk.acceleration @ matrix)
@@ -68,7 +72,7 @@ def measure(
             if onset is None and peak > onset_level:
                 onset = step * (chunk.first + int(np.argmax(size.max(axis=1) > onset_level)))
             if chunk.stroke.size:
-                stroke = max(stroke, float(np.abs(chunk.stroke).max()))
+                strokes = np.maximum(strokes, np.abs(chunk.stroke).max(axis=0))
             if chunk.first > tail_start:
                 tail.take(chunk.displacement if direct else chunk.displacement @ matrix)
             if chunk.end - 1 in samples:
@@ -78,7 +82,9 @@ def measure(
         amplitude, cycles_a_step = tail.sway()
         frequency = cycles_a_step / step if cycles_a_step else None
         order = sum(orders) / max(len(orders), 1)
-        return Measures(chunk.end - 1, peak, stroke, onset, amplitude, frequency, order, pair.fallen())
+        return Measures(
+            chunk.end - 1, peak, strokes.tolist(), onset, amplitude, frequency, order, pair.fallen()
+        )
 
 
 class _Tail:

@@ -63,7 +63,9 @@ class Chunk:
         return self.rows[:, 3 * self.ports : -1]
 
 
-def chunks(coupling: Coupling, pair: Pair, pauses: list[int], ceiling: float = math.inf) -> Iterator[Chunk]:
+def chunks(
+    coupling: Coupling, pair: Pair, pauses: list[int], ceiling: float = math.inf
+) -> Iterator[Chunk]:
     """The starting row, then chunks that end at each of `pauses`, the last of which ends the run.
 
     It ends sooner if an acceleration passes `ceiling`.

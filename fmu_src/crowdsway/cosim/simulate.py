@@ -55,7 +55,9 @@ def adjusted(
     """A case with the usual overrides. `walkers` replaces any schedule."""
     crowd: dict[str, Any] = {} if walkers is None else {"walkers": walkers, "schedule": None}
     crowd |= {} if seed is None else {"seed": seed}
-    run = {key: value for key, value in (("duration", duration), ("step", step)) if value is not None}
+    run = {
+        key: value for key, value in (("duration", duration), ("step", step)) if value is not None
+    }
     return as_case(case).replace(crowd=crowd, run=run)
 
 

@@ -86,7 +86,10 @@ def search(coupling: Coupling, seeds: int, most: int | None, progress: Progress)
     if most is None:
         jam = math.ceil(JAM_DENSITY * (case.area or 0))
         most = min(limits.WALKERS, max(1000, 4 * case.walkers, jam))
-    for name, value, limit in (("seeds", seeds, MOST_SEEDS), ("most_walkers", most, limits.WALKERS)):
+    for name, value, limit in (
+        ("seeds", seeds, MOST_SEEDS),
+        ("most_walkers", most, limits.WALKERS),
+    ):
         if not 1 <= value <= limit:
             raise InputError(f"{name}: must be from 1 to the limit of {limit}; got {value}")
     trials: list[Trial] = []

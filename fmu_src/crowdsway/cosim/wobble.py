@@ -28,7 +28,9 @@ def criterion(case: Case) -> str:
     """The rule that `trial` applies, in words."""
     if case.crowd.gait.linear:
         return "free sway of the deck grows instead of decaying"
-    rule = f"over the last tenth of the run the order parameter exceeds {IN_STEP} and {BY_CHANCE:g}/√n"
+    rule = (
+        f"over the last tenth of the run the order parameter exceeds {IN_STEP} and {BY_CHANCE:g}/√n"
+    )
     if least := _least_amplitude(case):
         rule += f", and the deck's amplitude {least:.3g} m ({NOTICEABLE:.0%} of a walker's sway)"
     return rule

@@ -60,7 +60,9 @@ class Instance:
             raise ModelError("the step must be positive, and it and its start finite")
         reached = self.values[TIME]
         if abs(time - reached) > 1e-3 * step + 1e-6 * abs(reached) + 1e-9:
-            raise ModelError(f"the step starts at {time:.9g} s, but the model is at {reached:.9g} s")
+            raise ModelError(
+                f"the step starts at {time:.9g} s, but the model is at {reached:.9g} s"
+            )
         self.model.step(step)
         self.values[TIME] = time + step
 
@@ -75,7 +77,9 @@ class Instance:
                 raise ModelError(f"{variable.name} is not finite")
         return [self.values.item(reference) for reference in references]
 
-    def set(self, references: Sequence[int], values: Sequence[float], integer: bool = False) -> None:
+    def set(
+        self, references: Sequence[int], values: Sequence[float], integer: bool = False
+    ) -> None:
         """Write variables of one type: all of them, or none."""
         self._require("setting a variable", Mode.INSTANTIATED, Mode.INITIALIZING, Mode.STEPPING)
         changes = list(zip(self._known(references, integer), values, strict=True))

@@ -17,7 +17,9 @@ def token_of(component: AnyComponent, *engine: str | bytes) -> str:
     return f"{{{uuid.UUID(digest(repr(component.plan), repr(component.variables), *engine))}}}"
 
 
-def model_description(component: AnyComponent, fmi: int, token: str, sources: Sequence[str] = ()) -> str:
+def model_description(
+    component: AnyComponent, fmi: int, token: str, sources: Sequence[str] = ()
+) -> str:
     """The XML. An FMU without C `sources` is a Python one, which needs Python in its host."""
     case, variables = component.case, component.variables
     root = Element("fmiModelDescription", fmiVersion=f"{fmi}.0", modelName=component.name)
@@ -27,10 +29,16 @@ def model_description(component: AnyComponent, fmi: int, token: str, sources: Se
         "generationTool": f"crowdsway {__version__}" + ("" if sources else " with PythonFMU"),
     }
     state = "FMUstate" if fmi == 2 else "FMUState"
-    flags = ["canHandleVariableCommunicationStepSize", f"canGetAndSet{state}", f"canSerialize{state}"]
+    flags = [
+        "canHandleVariableCommunicationStepSize",
+        f"canGetAndSet{state}",
+        f"canSerialize{state}",
+    ]
     flags += ["canNotUseMemoryManagementFunctions"] * (fmi == 2)
     flags += ["needsExecutionTool"] * (not sources)
-    interface = add(root, "CoSimulation", modelIdentifier=component.name, **dict.fromkeys(flags, "true"))
+    interface = add(
+        root, "CoSimulation", modelIdentifier=component.name, **dict.fromkeys(flags, "true")
+    )
     if sources and fmi == 2:
         listing = add(interface, "SourceFiles")
         for name in sources:
@@ -44,7 +52,15 @@ def model_description(component: AnyComponent, fmi: int, token: str, sources: Se
     add(root, "DefaultExperiment", startTime=0, stopTime=case.run.duration, stepSize=case.run.step)
     table = add(root, "ModelVariables")
     if fmi == 3:
-        add(table, "Float64", name="time", valueReference=TIME, causality="independent", unit="s", description="Time")
+        add(
+            table,
+            "Float64",
+            name="time",
+            valueReference=TIME,
+            causality="independent",
+            unit="s",
+            description="Time",
+        )
     for variable in variables:
         _add_variable(table, variable, fmi)
     _add_structure(add(root, "ModelStructure"), variables, fmi)
@@ -69,7 +85,11 @@ def _add_variable(table: Element, variable: Variable, fmi: int) -> None:
         "valueReference": variable.reference,
         "description": variable.description,
         "causality": "parameter" if is_parameter else variable.role,
-        "variability": variable.role if is_parameter else "discrete" if variable.integer else "continuous",
+        "variability": variable.role
+        if is_parameter
+        else "discrete"
+        if variable.integer
+        else "continuous",
     }
     typed = {
         "unit": None if variable.integer else variable.unit,
@@ -78,7 +98,11 @@ def _add_variable(table: Element, variable: Variable, fmi: int) -> None:
         "start": None if variable.role == "output" else number(variable.start),
     }
     if fmi == 2:
-        add(add(table, "ScalarVariable", **common), "Integer" if variable.integer else "Real", **typed)
+        add(
+            add(table, "ScalarVariable", **common),
+            "Integer" if variable.integer else "Real",
+            **typed,
+        )
     else:
         add(table, "Int32" if variable.integer else "Float64", **common, **typed)
 

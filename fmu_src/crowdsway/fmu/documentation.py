@@ -22,7 +22,11 @@ def port_table(case: Case) -> tuple[list[str], list[list[object]]]:
             lateral = ports.directions[index % len(ports.directions)] if ports.directions else ()
             details.append([position, *ports.nodes[index : index + 1], *lateral])
     rows = [
-        [index + 1, *(numbered(name, index, len(details)) for name in ("acceleration", "force")), *row]
+        [
+            index + 1,
+            *(numbered(name, index, len(details)) for name in ("acceleration", "force")),
+            *row,
+        ]
         for index, row in enumerate(details)
     ]
     return ["port", "acceleration", "force", *header], rows
@@ -33,5 +37,9 @@ def documentation_page(component: AnyComponent, law: str | None = None) -> str:
     header, rows = port_table(component.case)
     text = case_text(component.case)
     return render(
-        "fmu/documentation.html", component=component, ports=[header, *rows], case_text=text, law=law
+        "fmu/documentation.html",
+        component=component,
+        ports=[header, *rows],
+        case_text=text,
+        law=law,
     )

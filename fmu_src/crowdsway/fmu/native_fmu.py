@@ -13,7 +13,10 @@ from crowdsway.parallel import Progress, no_progress
 
 
 def native_fmu(
-    component: AnyComponent, fmi: int, platforms: Sequence[Platform], progress: Progress = no_progress
+    component: AnyComponent,
+    fmi: int,
+    platforms: Sequence[Platform],
+    progress: Progress = no_progress,
 ) -> bytes:
     """The archive, with a binary for each platform and the sources for any other."""
     name, engine, units = component.name, engine_files(), fmu_units(component.name, fmi)

@@ -58,7 +58,9 @@ def python_fmu(component: AnyComponent, law: type[GaitLaw] | None = None) -> byt
         law_import=f"from {package}.law import {law.__name__}\n" if law else "",
         token=token,
         variables=component.variables,
-        model=f"CrowdModel, {plan}, {gait}" if component.name == "crowd" else f"BridgeModel, {plan}",
+        model=f"CrowdModel, {plan}, {gait}"
+        if component.name == "crowd"
+        else f"BridgeModel, {plan}",
     )
     files: Files = {f"resources/{package}/{name}": source for name, source in modules.items()}
     files |= {

@@ -30,11 +30,21 @@ def system_package(components: Sequence[AnyComponent], fmus: Mapping[str, bytes]
         connectors = add(element, "ssd:Connectors")
         for v in component.variables:
             if v.role in ("input", "output") and not v.integer:
-                add(add(connectors, "ssd:Connector", name=v.name, kind=v.role), "ssc:Real", unit=v.unit)
+                add(
+                    add(connectors, "ssd:Connector", name=v.name, kind=v.role),
+                    "ssc:Real",
+                    unit=v.unit,
+                )
                 used.add(v.unit)
             if v.role == "input":
                 start = {"startElement": other.name, "startConnector": v.name}
-                add(connections, "ssd:Connection", **start, endElement=component.name, endConnector=v.name)
+                add(
+                    connections,
+                    "ssd:Connection",
+                    **start,
+                    endElement=component.name,
+                    endConnector=v.name,
+                )
     units = add(root, "ssd:Units")
     for unit in sorted(used):
         add(add(units, "ssc:Unit", name=unit), "ssc:BaseUnit", **(base_exponents(unit) or {}))

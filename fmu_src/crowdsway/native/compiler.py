@@ -47,7 +47,7 @@ def shared_library(
     The engine's objects are cached on their own, so a new case costs one small file and a link.
     """
     options = ("-target", platform.target, "-mcpu=baseline", *FLAGS, *flags)
-    engine = digest(_engine_digest(), *options)
+    engine = digest(engine_digest(), *options)
     library = name + platform.suffix
 
     def compile_unit(unit: str) -> Path:
@@ -65,7 +65,9 @@ def shared_library(
     return cached(f"{name}-{digest(engine, case, *units)}{platform.suffix}", link)
 
 
-def zig_cc(arguments: Sequence[str], output: str, files: Mapping[str, bytes] | None = None) -> bytes:
+def zig_cc(
+    arguments: Sequence[str], output: str, files: Mapping[str, bytes] | None = None
+) -> bytes:
     """Run the compiler among the engine's sources and `files`, and return what it made."""
     zig = package_folder("ziglang") / ("zig.exe" if sys.platform == "win32" else "zig")
     command = [str(zig), "cc", "-isystem", str(fmi_headers()), *arguments, "-o", output]
@@ -76,16 +78,22 @@ def zig_cc(arguments: Sequence[str], output: str, files: Mapping[str, bytes] | N
             (folder / name).write_bytes(content)
         # Zig keeps the system libraries' stubs in its cache. If that is damaged, do without it.
         for zig_cache in (cache_folder() / "zig", folder / "zig"):
-            places = {"ZIG_GLOBAL_CACHE_DIR": str(zig_cache), "ZIG_LOCAL_CACHE_DIR": str(folder / "local")}
+            places = {
+                "ZIG_GLOBAL_CACHE_DIR": str(zig_cache),
+                "ZIG_LOCAL_CACHE_DIR": str(folder / "local"),
+            }
             run = subprocess.run(command, cwd=folder, env=os.environ | places, capture_output=True)
             if run.returncode == 0:
                 if zig_cache.parent == folder:
                     shutil.rmtree(cache_folder() / "zig", ignore_errors=True)
                 return (folder / output).read_bytes()
-        raise CrowdswayError("the C compiler failed:\n" + run.stderr.decode(errors="replace")[:3000])
+        raise CrowdswayError(
+            "the C compiler failed:\n" + run.stderr.decode(errors="replace")[:3000]
+        )
 
 
 @cache
-def _engine_digest() -> str:
+def engine_digest() -> str:
+    """A name for the engine's sources and the tools that compile them."""
     versions = (importlib.metadata.version(name) for name in ("ziglang", "fmpy"))
     return digest(*versions, *(part for item in engine_files().items() for part in item))

@@ -16,7 +16,9 @@ def read_shape(path: Path, name: str) -> tuple[Floats, Floats]:
     found = [
         (table, column)
         for table in tables
-        for column in [table.find(name) or next((c for c in table.columns if c.heading == name), None)]
+        for column in [
+            table.find(name) or next((c for c in table.columns if c.heading == name), None)
+        ]
         if column
     ]
     if not found:

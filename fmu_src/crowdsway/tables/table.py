@@ -86,7 +86,9 @@ def read_tables(path: Path) -> list[Table]:
     """Every table in a CSV file or workbook."""
     tables = [table for grid in read_grids(path) for table in _tables(grid)]
     if not tables:
-        raise InputError(f"{path}: no table found: expected a row of headings above rows of numbers")
+        raise InputError(
+            f"{path}: no table found: expected a row of headings above rows of numbers"
+        )
     return tables
 
 

@@ -85,7 +85,9 @@ def _change_feet(walkers: Walkers, deck: Deck, span: Floats, end: Floats) -> Flo
     c, b = np.maximum(side * walkers["x"], 0), side * walkers["v"] * span
     a = side * end - b - c
     root = np.sqrt(np.maximum(b * b - 4 * a * c, 0))
-    guess = span * np.clip(_ratio(np.where(b < 0, 2 * c, b + root), np.where(b < 0, root - b, -2 * a)), 0, 1)
+    guess = span * np.clip(
+        _ratio(np.where(b < 0, 2 * c, b + root), np.where(b < 0, root - b, -2 * a)), 0, 1
+    )
     x, v = rk4_step(f, walkers["x"], walkers["v"], deck, guess)
     time = np.clip(guess - _ratio(x, v), 0, span)
     walkers["v"][:] = v - (f(x, v) + deck.acceleration_after(guess)) * (time - guess)

@@ -36,6 +36,8 @@ class Ports:
         if self.uniform:
             return at_walkers.sum(keepdims=True)
         far, size = at_walkers * self.along, self.stations.size
-        line = np.bincount(self.cell, at_walkers - far, size) + np.bincount(self.cell + 1, far, size)
+        line = np.bincount(self.cell, at_walkers - far, size) + np.bincount(
+            self.cell + 1, far, size
+        )
         weights = (self.shape if shape is None else shape) * line[self.station]
         return np.bincount(self.port, weights, self.count).astype(np.float64)

@@ -1,0 +1,59 @@
+"""The public API. Everything else in the package may change between releases."""
+
+from crowdsway import theory
+from crowdsway.assessment.results import Results, load_results
+from crowdsway.case.doubts import CaseWarning
+from crowdsway.case.schema import Case
+from crowdsway.case.storage import init_case, load_case, save_case, shipped_cases
+from crowdsway.cosim.diagnostics import Diagnostics, Observation, diagnose, observe
+from crowdsway.cosim.loads import LoadExport, export_loads
+from crowdsway.cosim.opensees import OpenSeesCrowd
+from crowdsway.cosim.simulate import Simulation, simulate
+from crowdsway.cosim.threshold import Threshold, threshold
+from crowdsway.cosim.validate import Validation, validate
+from crowdsway.errors import CrowdswayError, InputError, NotApplicableError
+from crowdsway.fmu.build import build, export_gait
+from crowdsway.importing.conversion import Conversion, ImportOptions
+from crowdsway.report.assess import assess
+from crowdsway.report.imported import import_modes
+from crowdsway.report.outputs import save_outputs
+from crowdsway.report.paper.page import paper
+from crowdsway.theory.stability import Stability, stability
+
+__all__ = [
+    "Case",
+    "CaseWarning",
+    "Conversion",
+    "CrowdswayError",
+    "Diagnostics",
+    "ImportOptions",
+    "InputError",
+    "LoadExport",
+    "NotApplicableError",
+    "Observation",
+    "OpenSeesCrowd",
+    "Results",
+    "Simulation",
+    "Stability",
+    "Threshold",
+    "Validation",
+    "assess",
+    "build",
+    "diagnose",
+    "export_gait",
+    "export_loads",
+    "import_modes",
+    "init_case",
+    "load_case",
+    "load_results",
+    "observe",
+    "paper",
+    "save_case",
+    "save_outputs",
+    "shipped_cases",
+    "simulate",
+    "stability",
+    "theory",
+    "threshold",
+    "validate",
+]

@@ -1,0 +1,1 @@
+"""From a case to a verdict: guide checks, ensembles and the remedy."""

@@ -1,0 +1,53 @@
+"""Where a study's runs are done: on the local cores or on a Dask cluster."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from typing import Any
+
+from crowdsway.assessment.runs import Finding, Run, perform
+from crowdsway.errors import CrowdswayError, InputError
+from crowdsway.parallel import in_parallel
+
+Workers = Callable[[Sequence[Run]], Iterator[tuple[Run, Finding]]]
+"""Yields each run with its finding, in any order."""
+
+CONNECT_SECONDS, FIRST_WORKER_SECONDS = 10, 60
+
+
+@contextmanager
+def open_workers(scheduler: str | None, cores: int | None) -> Iterator[Workers]:
+    """The cluster at `scheduler` if one is given, else `cores` local cores or all of them."""
+    if cores is not None and not 1 <= cores <= 4096:
+        raise InputError(f"cores: must be from 1 to 4096; got {cores}")
+    if scheduler is None:
+        yield lambda runs: in_parallel(lambda run: (run, perform(run)), runs, workers=cores)
+        return
+    try:
+        import distributed
+    except ImportError:
+        raise CrowdswayError("--scheduler needs Dask: install the cluster extra") from None
+    try:
+        client = distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler: cannot reach {scheduler}: {error}") from None
+    with client:
+        yield lambda runs: _on_cluster(distributed, client, runs)
+
+
+def _on_cluster(
+    distributed: Any, client: Any, runs: Sequence[Run]
+) -> Iterator[tuple[Run, Finding]]:
+    """Dask itself redoes the runs of a worker that dies."""
+    try:
+        client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
+        futures = client.map(perform, runs, key=[f"crowdsway-{run.key}" for run in runs])
+        waiting = {future.key: run for future, run in zip(futures, runs, strict=True)}
+        for future, finding in distributed.as_completed(
+            futures, with_results=True, loop=client.loop
+        ):
+            yield waiting[future.key], finding
+    except (OSError, ImportError, CancelledError, distributed.KilledWorker) as error:
+        raise CrowdswayError(
+            f"the cluster failed: {error}. Finished runs are kept; run again to resume"
+        ) from error

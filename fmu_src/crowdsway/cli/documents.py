@@ -1,0 +1,80 @@
+"""The commands that write a page."""
+
+from typing import Annotated
+
+import typer
+
+from crowdsway.cli.console import CaseArgument, Json, Out, progress_bar, report, table
+
+
+def assess(
+    case: CaseArgument,
+    out: Out,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    cores: Annotated[int | None, typer.Option(help="Local cores to use.  [default: all]")] = None,
+    fresh: Annotated[
+        bool, typer.Option("--fresh", help="Discard the runs kept in the folder.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Write a report: verdict, occupancy, remedy.
+
+    If it is interrupted, the same command resumes it.
+    """
+    from crowdsway.cli.preparing import prepared
+    from crowdsway.report import wording
+    from crowdsway.report.assess import REMEDY, assess
+
+    loaded = prepared(case)
+    with progress_bar("Assessing") as progress:
+        results = assess(
+            loaded, out, scheduler=scheduler, cores=cores, fresh=fresh, progress=progress
+        )
+    keys = {
+        "verdict",
+        "passed",
+        "reasons",
+        "design_walkers",
+        "occupancy_limit",
+        "critical_walkers",
+        "governing_model",
+        "searched_up_to",
+        "runs",
+    }
+    remedy, fix = results.remedy, None
+    if remedy:
+        fix = (
+            f"Remedy, saved as {out / REMEDY}: {wording.dampers(remedy.dampers)}."
+            if remedy.confirmed
+            else "No practical tuned damper was found."
+        )
+    files = {
+        "report": str(out / "report.html"),
+        "results": str(out / "results.json"),
+        "remedy": str(out / REMEDY) if remedy and remedy.confirmed else None,
+    }
+    rows = [
+        (m.name, wording.onset(m, results), "decides" if m.decides else "informs")
+        for m in results.models
+    ]
+    report(
+        as_json,
+        results.model_dump(include=keys) | files,
+        wording.headline(results),
+        wording.occupancy(results),
+        *(f"- {reason}" for reason in results.reasons),
+        table([("Model", "Critical crowd", ""), *rows]),
+        fix,
+        f"Wrote {files['report']}, from {results.runs} runs.",
+    )
+
+
+def paper(out: Out, as_json: Json = False) -> None:
+    """Recompute the paper's figures."""
+    from crowdsway.report.paper.page import paper
+
+    with progress_bar("Recomputing the figures") as progress:
+        page = paper(out, progress=progress)
+    report(as_json, {"page": str(page)}, f"Wrote {page}, with its data as CSV beside it.")

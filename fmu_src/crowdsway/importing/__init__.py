@@ -1,0 +1,1 @@
+"""From FE exports to a case."""
