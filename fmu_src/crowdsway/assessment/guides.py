@@ -146,27 +146,27 @@ class _Rule:
 _RESONANCE = "a = P ψ n′ · mean |φ| / (2 ζ M); n′ = {hivoss_equivalent[0]:g} √(ζ n) under 1 person/m², else {hivoss_equivalent[1]:g} √n"
 RULES = {
     "Arup": _Rule(
-        arup, "hivoss", ("arup_",), "N = 4π ζ f M / (k · mean φ²)", "Critical number N", ">",
+        arup, "hivoss", ("arup_",), "N = 4π ζ f M / (k · mean φ²)", "critical number N", ">",
         "Measured from {arup_range[0]:g} to {arup_range[1]:g} Hz; applied here up to {aashto_frequency[0]:g} Hz",
     ),
     "UK National Annex": _Rule(
-        uk_annex, "uk", ("uk_", "person_"), "D = m_bridge ζ / m_crowd, both in kg/m", "Mass damping D", ">",
+        uk_annex, "uk", ("uk_", "person_"), "D = m_bridge ζ / m_crowd, both in kg/m", "mass damping parameter D", ">",
         "Modes under {uk_frequencies[13]:g} Hz; tests cover {uk_tested_range[0]:g} to {uk_tested_range[1]:g} Hz",
     ),
     "HiVoSS": _Rule(
-        hivoss, "hivoss", ("hivoss_",), _RESONANCE, "Acceleration, m/s²", "≤",
+        hivoss, "hivoss", ("hivoss_",), _RESONANCE, "acceleration, m/s²", "≤",
         "Modes from {hivoss_psi[0]:g} to {hivoss_psi[3]:g} Hz; the limit is the start of lock-in",
     ),
     "Sétra": _Rule(
-        setra, "setra", ("setra_", "hivoss_equivalent"), _RESONANCE, "Acceleration, m/s²", "≤",
+        setra, "setra", ("setra_", "hivoss_equivalent"), _RESONANCE, "acceleration, m/s²", "≤",
         "Modes from {setra_psi[0]:g} to {setra_second_psi[3]:g} Hz, the upper ones by the second harmonic; the limit guards against lock-in",
     ),
     "EN 1990": _Rule(
-        en1990, "hivoss", ("en1990_",), "a = the larger of the HiVoSS and Sétra accelerations", "Acceleration, m/s²", "≤",
+        en1990, "hivoss", ("en1990_",), "a = the larger of the HiVoSS and Sétra accelerations", "acceleration, m/s²", "≤",
         "Modes under {en1990_frequency[0]:g} Hz; a crowd of 1 person/m² or more is taken as exceptional",
     ),
     "AASHTO": _Rule(
-        aashto, "hivoss", ("aashto_",), "f, the mode's frequency", "Frequency, Hz", ">",
+        aashto, "hivoss", ("aashto_",), "f, the mode's frequency", "frequency, Hz", ">",
         "Any lateral mode; a lower frequency calls for a dynamic assessment and is no failure",
     ),
 }  # fmt: skip

@@ -29,7 +29,7 @@ class Run(Section):
         "start", description="The start value of both FMUs' `input_timing`"
     )
     substep_angle: Positive = Field(
-        0.15, ge=1e-3, le=0.5, description="rad: the most a walker advances in one substep"
+        0.15, ge=1e-3, le=0.75, description="rad: the most a walker advances in one substep"
     )
 
     @model_validator(mode="after")

@@ -33,7 +33,7 @@ def crowd_variables(case: Case, plan: CrowdPlan, gait: Gait | None = None) -> li
             "rad",
             angle,
             minimum=1e-3,
-            maximum=0.5,
+            maximum=0.75,
         ),
         Variable(
             layout.ORDER_PARAMETER,

@@ -120,7 +120,7 @@ def _spine(plan: Floats, height: Floats, grain: float) -> Integers:
 def _straight_line(plan: Floats, height: Floats, grain: float) -> Integers:
     """A straight level deck of shells or solids: the top full-length row nearest the middle.
 
-    Rows at several heights, as in a truss, leave it open which one carries the walkway.
+    Rows far apart in height, as in a truss, leave it open which one carries the walkway.
     """
     longest_axis = np.eye(3)[np.argmax(np.ptp(plan, axis=0))]
     for axis in (longest_axis, np.linalg.eigh(plan.T @ plan)[1][:, -1]):
@@ -134,9 +134,7 @@ def _straight_line(plan: Floats, height: Floats, grain: float) -> Integers:
             for k, row in enumerate(members)
             if row.size > 4 and np.ptp(along[row]) > 0.8 * np.ptp(along)
         ]
-        if full and np.ptp(rows[full, 0]) * grain < min(
-            0.02 * np.ptp(along), np.ptp(across, axis=0).max() / 2 + grain
-        ):
+        if full and np.ptp(rows[full, 0]) * grain < 0.02 * np.ptp(along):
             row = members[min(full, key=lambda k: (-rows[k, 0], np.linalg.norm(rows[k, 1:])))]
             return row[np.unique(np.round(along[row] / grain), return_index=True)[1]]
     return np.zeros(0, np.int64)

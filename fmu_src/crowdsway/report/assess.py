@@ -59,8 +59,6 @@ def report_page(results: Results) -> str:
         images = {
             name: data_uri(image_bytes(figure, "svg"), "svg") for name, figure in figures.items()
         }
-    # Each check on the empty deck is followed by its twin with the crowd's mass.
-    pairs = list(zip(results.checks[::2], results.checks[1::2], strict=True))
     return render(
         "report/report.html",
         r=results,
@@ -68,7 +66,6 @@ def report_page(results: Results) -> str:
         case_text=case_text(case),
         images=images,
         say=wording,
-        pairs=lambda guide, mode: [p for p in pairs if (p[0].guide, p[0].mode) == (guide, mode)],
     )
 
 

@@ -36,8 +36,10 @@ def models_plot(results: Results) -> Figure:
             lowest = min(lowest, span[0])
         if model.critical_walkers is None:
             axes.plot(top, row, ">", color=colour, markersize=7)
-        elif model.quiet_walkers is None:
-            axes.plot(model.critical_walkers, row, "o", color=colour, markersize=7)
+        elif not model.quiet_walkers:
+            marker = "o" if model.quiet_walkers is None else "<"
+            axes.plot(model.critical_walkers, row, marker, color=colour, markersize=7)
+            lowest = min(lowest, model.critical_walkers)
     _limits(axes, results)
     axes.set(
         xscale="log",
@@ -115,7 +117,7 @@ def envelope_plot(results: Results, comfort_limit: float) -> Figure:
 
 
 def _span(model: ModelResult, top: int) -> tuple[float, float] | None:
-    if model.critical_walkers and model.quiet_walkers is not None:
+    if model.critical_walkers and model.quiet_walkers:
         return model.quiet_walkers + 1, model.critical_walkers
     if not model.sample_limits:
         return None

@@ -21,11 +21,12 @@ def simulation_plot(run: Simulation) -> Figure:
     history = run.history
     port = int(np.argmax(np.abs(history.acceleration).max(axis=0)))
     figure, axes = panels(4, 1, 6.6, sharex=True)
+    cycles = run.duration * min(mode.hertz for mode in run.case.bridge.modes)
     labels = ("Displacement, m", "Acceleration, m/s²", "Crowd force, N")
     for each, label, values in zip(
         axes, labels, (history.displacement, history.acceleration, history.force), strict=False
     ):
-        _trace(each, history.time, values[:, port])
+        _trace(each, history.time, values[:, port], cycles)
         each.set_ylabel(label)
     axes[3].plot(history.time, history.order_parameter)
     axes[3].set(
@@ -106,11 +107,11 @@ def shapes_plot(case: Case) -> Figure:
     return figure
 
 
-def _trace(axes: Any, time: Floats, values: Floats) -> None:
-    """A line; or, with more samples than pixels, the band between its extremes."""
-    if len(time) < 10 * BANDS:
+def _trace(axes: Any, time: Floats, values: Floats, cycles: float) -> None:
+    """A line; or, with too many cycles to tell apart, the band between its extremes."""
+    if cycles < 80:
         axes.plot(time, values, linewidth=0.8)
         return
-    starts = np.linspace(0, len(time), BANDS, endpoint=False).astype(int)
+    starts = np.linspace(0, len(time), min(BANDS, int(cycles / 1.5)), endpoint=False).astype(int)
     low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
     axes.fill_between(time[starts], low, high, color=BLUE, linewidth=0.6)

@@ -2,9 +2,7 @@
 
 import math
 
-from crowdsway.assessment.results import Check, ModelResult, Point, Results, Share, TunedDamper
-
-Rows = list[tuple[Check, Check]]
+from crowdsway.assessment.results import ModelResult, Point, Results, Share, TunedDamper
 
 STYLES = {
     "pass": "pass",
@@ -28,9 +26,9 @@ def percent(ratio: float, digits: int = 2) -> str:
     return f"{float(f'{100 * ratio:.{digits}g}'):g}\u00a0%"
 
 
-def chance(share: Share) -> str:
-    """A probability with its interval, in whole per cent, the interval rounded outwards."""
-    return f"{100 * share.probability:.0f} ({math.floor(100 * share.low)}–{math.ceil(100 * share.high)})"
+def interval(share: Share) -> str:
+    """A probability's interval in whole per cent, rounded outwards."""
+    return f"{math.floor(100 * share.low)}–{math.ceil(100 * share.high)}"
 
 
 def headline(results: Results) -> str:
@@ -59,6 +57,8 @@ def onset(model: ModelResult, results: Results) -> str:
         return f"No onset up to {results.searched_up_to:,}"
     if model.quiet_walkers is None:
         return f"{model.critical_walkers:,.0f}"
+    if not model.quiet_walkers:
+        return f"{model.critical_walkers:,.0f} or fewer"
     return f"{model.quiet_walkers + 1:,} to {model.critical_walkers:,.0f}"
 
 
@@ -74,27 +74,3 @@ def dampers(tuned: list[TunedDamper]) -> str:
 def by_size(model: ModelResult) -> list[tuple[str, Point]]:
     """A model's ensembles, each under its crowd size."""
     return [(f"{point.walkers:,}", point) for point in model.points]
-
-
-def varying_inputs(rows: Rows) -> list[str]:
-    """The names of the inputs that differ within one table of checks."""
-    checks = [check for row in rows for check in row if check.inputs]
-    names = checks[0].inputs if checks else {}
-    return [name for name in names if len({check.inputs[name] for check in checks}) > 1]
-
-
-def row_inputs(rows: Rows, *checks: Check) -> str:
-    """Those inputs, and the remarks, for one row; as `empty / crowded` where the two differ."""
-    cells = [[number(check.inputs.get(name)) for check in checks] for name in varying_inputs(rows)]
-    if len({check.remark for row in rows for check in row}) > 1:
-        cells.append([check.remark.removesuffix(" comfort") or "–" for check in checks])
-    return ", ".join(" / ".join(dict.fromkeys(cell)) for cell in cells).strip("–")
-
-
-def common_inputs(rows: Rows) -> str:
-    """The inputs, and the remark, that a whole table shares."""
-    checks = [check for row in rows for check in row]
-    inputs = next((check.inputs for check in checks if check.inputs), {})
-    parts = [f"{k} = {number(v)}" for k, v in inputs.items() if k not in varying_inputs(rows)]
-    remarks = {check.remark for check in checks}
-    return "; ".join(filter(None, [*parts, *(remarks if len(remarks) == 1 else ())]))

@@ -36,6 +36,5 @@ class VanDerPol(Gait):
         return walkers["x"], -walkers["v"] / walkers["omega"]
 
     def fallen(self, walkers: Walkers) -> Mask:
-        # The law itself never falls, but ten times the cycle's size is past what it describes.
-        excess = walkers["v"] ** 2 + walkers["x"] ** 2 - 101 * walkers["a"] ** 2
-        return ~(walkers["lambda"] * excess <= 0)
+        # The law itself never falls, but ten times the cycle's speed is past what it describes.
+        return ~(walkers["lambda"] * (walkers["v"] ** 2 - 100 * walkers["a"] ** 2) <= 0)

@@ -11,12 +11,22 @@ static size_t carried_size(const Bridge *bridge) {
     return 2 * bridge->size + bridge->modes + history_size(bridge->modes);
 }
 
+typedef struct {
+    size_t ports, modes, size, order;
+} Sizes;
+
+static const Sizes SIMPLEST = {1, 1, 1, 4};
+
+static bool is_simplest(const Bridge *bridge) { return bridge->ports == 1 && bridge->size == 1; }
+static Sizes sizes_of(const Bridge *b) { return (Sizes){b->ports, b->modes, b->size, b->order}; }
+
 /* Project the port forces onto the modes, once however many ports the host has set. */
-static void take_force(Bridge *bridge) {
-    for (size_t j = 0; bridge->load_is_stale && j < bridge->modes; j++) {
-        const double *shape = bridge->plan->at_ports.at + j * bridge->ports;
-        bridge->load[j] = dot(shape, bridge->force, bridge->ports);
-        if (bridge->force_is_new) bridge->acting[j] = bridge->load[j];
+SIZED void take_force(Bridge *bridge, Sizes n) {
+    if (!bridge->load_is_stale) return;
+    for (size_t j = 0; j < n.modes; j++) {
+        const double load = dot(bridge->plan->at_ports.at + j * n.ports, bridge->force, n.ports);
+        bridge->load[j] = load;
+        if (bridge->force_is_new) bridge->acting[j] = load;
     }
     bridge->load_is_stale = bridge->force_is_new = false;
 }
@@ -33,7 +43,7 @@ static void release(Bridge *bridge) {
     for (size_t d = 0; d < (size_t)bridge->plan->dampers; d++)
         bridge->motion[bridge->modes + d] = -damper_stroke(bridge, d);
     bridge->force_is_new = true;
-    take_force(bridge);
+    take_force(bridge, sizes_of(bridge));
     start_history(bridge->history, bridge->load, bridge->modes);
 }
 
@@ -69,23 +79,27 @@ static Error bridge_create(const void *given, double *values, Isa isa, const Sav
     return NULL;
 }
 
-static Error bridge_step(void *model, double step) {
-    Bridge *bridge = model;
-    const size_t states = 2 * bridge->size, modes = bridge->modes, order = bridge->order;
-    const Error error = step == bridge->cached_step ? NULL : find_transition(bridge, step);
-    if (error) return error;
-    double *start = bridge->vector + states, *slope = start + modes;
-    take_force(bridge);
-    input_lines(bridge->history, (int)bridge->values[INPUT_TIMING], bridge->load, modes, step,
+SIZED Error take_step(Bridge *bridge, Sizes n, double step) {
+    const size_t states = 2 * n.size;
+    double *restrict vector = bridge->vector, *start = vector + states, *slope = start + n.modes;
+    take_force(bridge, n);
+    input_lines(bridge->history, (int)bridge->values[INPUT_TIMING], bridge->load, n.modes, step,
                 start, slope);
-    for (size_t i = 0; i < states; i += 2)
-        bridge->vector[i] = bridge->motion[i], bridge->vector[i + 1] = bridge->motion[i + 1];
+    memcpy(vector, bridge->motion, states * sizeof(double));
     for (size_t i = 0; i < states; i++)
-        bridge->motion[i] = dot(bridge->transition + i * order, bridge->vector, order);
-    for (size_t j = 0; j < modes; j++) bridge->acting[j] = start[j] + slope[j] * step;
+        bridge->motion[i] = dot(bridge->transition + i * n.order, vector, n.order);
+    for (size_t j = 0; j < n.modes; j++) bridge->acting[j] = start[j] + slope[j] * step;
     bridge->fresh = 0;
     if (all_finite(bridge->motion, states)) return NULL;
     return "the motion is no longer finite: it has grown without bound";
+}
+
+static Error bridge_step(void *model, double step) {
+    Bridge *bridge = model;
+    const Error error = step == bridge->cached_step ? NULL : find_transition(bridge, step);
+    if (error) return error;
+    return is_simplest(bridge) ? take_step(bridge, SIMPLEST, step)
+                               : take_step(bridge, sizes_of(bridge), step);
 }
 
 static Error bridge_changed(void *model, size_t reference) {
@@ -100,29 +114,33 @@ static Error bridge_changed(void *model, size_t reference) {
     return NULL;
 }
 
-static const double *modal_acceleration(Bridge *bridge) {
-    const size_t size = bridge->size;
-    take_force(bridge);
-    for (size_t j = 0; j < bridge->modes; j++) {
-        const double *row = bridge->system + (size + j) * bridge->order;
-        bridge->modal[j] = dot(row, bridge->motion, 2 * size) + row[2 * size + j] * bridge->acting[j];
+SIZED const double *modal_acceleration(Bridge *bridge, Sizes n) {
+    take_force(bridge, n);
+    for (size_t j = 0; j < n.modes; j++) {
+        const double *row = bridge->system + (n.size + j) * n.order;
+        const double pull = dot(row, bridge->motion, 2 * n.size);
+        bridge->modal[j] = pull + row[2 * n.size + j] * bridge->acting[j];
     }
     return bridge->modal;
 }
 
-const double *bridge_outputs(Bridge *bridge, PortGroup group) {
-    const size_t ports = bridge->ports;
-    double *restrict output = bridge->force + group * ports;
+SIZED const double *outputs(Bridge *bridge, Sizes n, PortGroup group) {
+    double *restrict output = bridge->force + group * n.ports;
     if (bridge->fresh & 1u << group) return output;
-    const double *modal = group == PORT_ACCELERATION ? modal_acceleration(bridge)
-                          : group == PORT_VELOCITY   ? bridge->motion + bridge->size
+    const double *modal = group == PORT_ACCELERATION ? modal_acceleration(bridge, n)
+                          : group == PORT_VELOCITY   ? bridge->motion + n.size
                                                      : bridge->motion;
     const double *shape = bridge->plan->at_ports.at;
-    for (size_t k = 0; k < ports; k++) output[k] = modal[0] * shape[k];
-    for (size_t j = 1; j < bridge->modes; j++)
-        for (size_t k = 0; k < ports; k++) output[k] += modal[j] * shape[j * ports + k];
+    for (size_t k = 0; k < n.ports; k++) output[k] = modal[0] * shape[k];
+    for (size_t j = 1; j < n.modes; j++)
+        for (size_t k = 0; k < n.ports; k++) output[k] += modal[j] * shape[j * n.ports + k];
     bridge->fresh |= 1u << group;
     return output;
+}
+
+const double *bridge_outputs(Bridge *bridge, PortGroup group) {
+    return is_simplest(bridge) ? outputs(bridge, SIMPLEST, group)
+                               : outputs(bridge, sizes_of(bridge), group);
 }
 
 static void bridge_refresh(void *model, size_t reference) {

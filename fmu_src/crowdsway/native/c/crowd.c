@@ -21,10 +21,10 @@ static void crowd_free(void *model) {
 }
 
 /* One substep that begins `offset` into the step. With h = 0 it only brings the force up to date. */
-static void substep(Crowd *crowd, double offset, double h) {
+SIZED void substep(Crowd *crowd, size_t port_count, double offset, double h) {
     if (crowd->moving && h > 0)
         crowd->kernel->walk(&crowd->table, crowd->pace * h, relocate_walker, crowd);
-    for (size_t k = 0; k < crowd->port_count; k++) {
+    for (size_t k = 0; k < port_count; k++) {
         const double jerk = crowd->jerk[k], acceleration = crowd->start[k] + jerk * offset;
         crowd->deck[k] = (Motion){acceleration, jerk, crowd->velocity[k]};
         crowd->velocity[k] += (acceleration + jerk * (h / 2)) * h;
@@ -42,7 +42,7 @@ static void note_count(Crowd *crowd) {
 static void resize(Crowd *crowd, size_t count) {
     set_count(crowd, count);
     note_count(crowd);
-    substep(crowd, 0, 0);
+    substep(crowd, crowd->port_count, 0, 0);
 }
 
 /* Pass the stages of the schedule that are due, and tell whether there was one. */
@@ -141,6 +141,18 @@ static Error crowd_create(const void *plan, double *values, Isa isa, const Saved
     return error;
 }
 
+SIZED Error take_step(Crowd *crowd, size_t port_count, double step) {
+    input_lines(crowd->history, (int)crowd->values[INPUT_TIMING], crowd->acceleration, port_count,
+                step, crowd->start, crowd->jerk);
+    for (size_t index = 0; index < crowd->substeps; index++) {
+        substep(crowd, port_count, (double)index * crowd->substep, crowd->substep);
+        crowd->carried[ELAPSED] += crowd->substep;
+        if (pass_stages(crowd)) resize(crowd, scheduled_count(crowd));
+    }
+    if (all_finite(crowd->force, port_count)) return NULL;
+    return "the force is no longer finite: the motion has grown without bound";
+}
+
 static Error crowd_step(void *model, double step) {
     Crowd *crowd = model;
     if (step != crowd->cached_step) {
@@ -149,15 +161,8 @@ static Error crowd_step(void *model, double step) {
         crowd->cached_step = step, crowd->substeps = substeps;
         crowd->substep = step / (double)substeps;
     }
-    input_lines(crowd->history, (int)crowd->values[INPUT_TIMING], crowd->acceleration,
-                crowd->port_count, step, crowd->start, crowd->jerk);
-    for (size_t index = 0; index < crowd->substeps; index++) {
-        substep(crowd, (double)index * crowd->substep, crowd->substep);
-        crowd->carried[ELAPSED] += crowd->substep;
-        if (pass_stages(crowd)) resize(crowd, scheduled_count(crowd));
-    }
-    if (all_finite(crowd->force, crowd->port_count)) return NULL;
-    return "the force is no longer finite: the motion has grown without bound";
+    return crowd->port_count == 1 ? take_step(crowd, 1, step)
+                                  : take_step(crowd, crowd->port_count, step);
 }
 
 static Error crowd_changed(void *model, size_t reference) {

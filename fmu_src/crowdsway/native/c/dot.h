@@ -2,10 +2,10 @@
 #ifndef DOT_H
 #define DOT_H
 
-#include <stddef.h>
+#include "model.h"
 
-static inline double dot(const double *a, const double *b, size_t size) {
-    double total = 0;
+SIZED double dot(const double *a, const double *b, size_t size) {
+    double total = -0.0; /* which, unlike zero, the compiler may drop */
     size_t i = 0;
     if (size >= 8) {
         double lane[8] = {0};

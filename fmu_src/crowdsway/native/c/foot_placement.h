@@ -35,7 +35,7 @@ static void foot_placement_start(const double *property, double chance, double *
 }
 
 /* The solution of z'' = W^2 z - acceleration - jerk t. The series of (cosh Wt - 1)/W^2 and
- * (sinh Wt - Wt)/W^3 leave an error of 1e-13 a substep, and 1e-8 at the longest allowed. */
+ * (sinh Wt - Wt)/W^3 leave an error of 1e-13 a substep, and 3e-7 at the longest allowed. */
 INLINE Sway swing(Sway s, Pack w2, Pack acceleration, Pack jerk, Pack t) {
     const Pack tt = t * t, q = w2 * tt;
     const Pack s2 = tt * (1 / 2. + q * (1 / 24. + q * (1 / 720. + q * (1 / 40320.))));

@@ -3,7 +3,8 @@
 #define INPUTS_H
 
 #include <math.h>
-#include <stddef.h>
+
+#include "model.h"
 
 enum { START, END, CONSTANT, PREDICTED };
 enum { DEPTH = 3 };
@@ -22,8 +23,8 @@ static inline void remember(double *past, double value) {
 }
 
 /* Each input at the step's start and its slope; `value` then joins the history. */
-static inline void input_lines(double *history, int timing, const double *value, size_t inputs,
-                               double step, double *start, double *slope) {
+SIZED void input_lines(double *restrict history, int timing, const double *value, size_t inputs,
+                       double step, double *restrict start, double *restrict slope) {
     const double *steps = history;
     int cubic = timing == PREDICTED, back = 0;
     for (int k = 0; cubic && k < DEPTH; k++) cubic = fabs(steps[k] - step) <= 1e-6 * step;

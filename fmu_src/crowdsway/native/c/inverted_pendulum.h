@@ -12,10 +12,10 @@ typedef struct {
     Pack foot, lambda, nu2, a2, omega2;
 } Pendulum;
 
-INLINE Pack pendulum_f(const void *law, Pack x, Pack v) {
+INLINE Pack pendulum_f(const void *law, Pack x, Pack v, Pack push) {
     const Pendulum *p = law;
     const Pack u = x - p->foot;
-    return p->lambda * v * (v * v - p->nu2 * (u * u - p->a2)) - p->omega2 * u;
+    return p->lambda * v * (v * v - p->nu2 * (u * u - p->a2)) + (push - p->omega2 * u);
 }
 
 static Error inverted_pendulum_conflict(const double *least, const double *most) {
@@ -65,17 +65,17 @@ INLINE Outcome inverted_pendulum_step(Walkers w, Deck deck, double h) {
         const Pack guess = crossing_guess(law.foot, from, s.x, span);
         const Sway close = rk4_step(pendulum_f, &law, from, f, deck, guess);
         const Pack time = clip(guess - ratio(close.x, close.v), span);
-        const Pack braking = pendulum_f(&law, close.x, close.v) + acceleration_after(deck, guess);
+        const Pack braking = pendulum_f(&law, close.x, close.v, acceleration_after(deck, guess));
         from = (Sway){all(0), close.v - braking * (time - guess)};
         law.foot = choose(crossed, -law.foot, law.foot);
-        f = pendulum_f(&law, from.x, from.v);
+        f = pendulum_f(&law, from.x, from.v, NO_PUSH);
         deck.acceleration = acceleration_after(deck, time);
         span -= time;
         const Sway on = rk4_step(pendulum_f, &law, from, f, deck, span);
         s = (Sway){choose(crossed, on.x, s.x), choose(crossed, on.v, s.v)};
         put(w, IP_FOOT, law.foot);
     }
-    f = pendulum_f(&law, s.x, s.v);
+    f = pendulum_f(&law, s.x, s.v, NO_PUSH);
     put(w, IP_X, s.x), put(w, IP_V, s.v), put(w, IP_F, f);
     return (Outcome){get(w, IP_M) * f, magnitude(s.x * law.foot) <= 2 * law.foot * law.foot};
 }

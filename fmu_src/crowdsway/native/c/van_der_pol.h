@@ -2,15 +2,16 @@
 #include "runge_kutta.h"
 
 enum { VDP_OMEGA = OWN_PROPERTY, VDP_LAMBDA, VDP_A, van_der_pol_properties };
-enum { VDP_M, VDP_X, VDP_V, VDP_F, VDP_L, VDP_LA2, VDP_W2, van_der_pol_columns };
+enum { VDP_M, VDP_X, VDP_V, VDP_F, VDP_L, VDP_A2, VDP_W2, VDP_LIMIT, van_der_pol_columns };
 
 typedef struct {
-    Pack lambda, lambda_a2, omega2;
+    Pack lambda, a2, omega2;
 } VanDerPol;
 
-INLINE Pack van_der_pol_f(const void *law, Pack x, Pack v) {
+/* Grouped so that few operations wait for v, which each stage learns last. */
+INLINE Pack van_der_pol_f(const void *law, Pack x, Pack v, Pack push) {
     const VanDerPol *p = law;
-    return (p->lambda * (v * v + x * x) - p->lambda_a2) * v + p->omega2 * x;
+    return (p->lambda * v) * (v * v + (x * x - p->a2)) + (p->omega2 * x + push);
 }
 
 #define van_der_pol_conflict no_conflict
@@ -23,18 +24,19 @@ static double van_der_pol_rate(const double *least, const double *most) {
 static void van_der_pol_start(const double *property, double chance, double *walker) {
     walker[VDP_M] = property[MASS];
     walker[VDP_L] = property[VDP_LAMBDA];
-    walker[VDP_LA2] = property[VDP_LAMBDA] * property[VDP_A] * property[VDP_A];
+    walker[VDP_A2] = property[VDP_A] * property[VDP_A];
+    walker[VDP_LIMIT] = 100 * walker[VDP_L] * walker[VDP_A2];
     walker[VDP_W2] = property[VDP_OMEGA] * property[VDP_OMEGA];
     walker[VDP_X] = (2 * chance - 1) * property[VDP_A];
     walker[VDP_F] = walker[VDP_W2] * walker[VDP_X];
 }
 
 INLINE Outcome van_der_pol_step(Walkers w, Deck deck, double h) {
-    const VanDerPol law = {get(w, VDP_L), get(w, VDP_LA2), get(w, VDP_W2)};
+    const VanDerPol law = {get(w, VDP_L), get(w, VDP_A2), get(w, VDP_W2)};
     const Sway before = {get(w, VDP_X), get(w, VDP_V)};
     const Sway s = rk4_step(van_der_pol_f, &law, before, get(w, VDP_F), deck, all(h));
-    const Pack f = van_der_pol_f(&law, s.x, s.v);
-    const Mask upright = law.lambda * (s.v * s.v + s.x * s.x) <= 101 * law.lambda_a2;
+    const Pack f = van_der_pol_f(&law, s.x, s.v, NO_PUSH);
+    const Mask upright = law.lambda * s.v * s.v <= get(w, VDP_LIMIT);
     const Pack force = get(w, VDP_M) * f;
     put(w, VDP_X, s.x), put(w, VDP_V, s.v), put(w, VDP_F, f);
     return (Outcome){force, upright};

@@ -121,7 +121,8 @@ def strip(fig3: Case) -> Plate:
     axes.legend()
     caption = (
         f"The paper's figure is a sketch, so the range of ω is ours. These {omegas.size} walkers have an exact "
-        f"locked orbit on a deck with Ω = {orbit.system.deck_frequency:.4f} and h = {orbit.system.deck_decay:.4f}. "
+        f"locked orbit on a deck with Ω = {orbit.system.deck_frequency:.4f} and h = {orbit.system.deck_decay:.4f}; "
+        "the fastest of them have only a small root. "
         f"On Fig. 3's deck, fewer than n* = {theory.no_locking_bound(system, omegas[0], omegas[-1]):.0f} of them cannot "
         "lock at frequency one; that rules out no other kind of sway."
     )

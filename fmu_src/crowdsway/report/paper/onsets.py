@@ -58,7 +58,7 @@ def figure3(case: Case, published: int) -> Plate:
     )
     first = first_locked(table)
     seen = observe(
-        case.replace(crowd={"walkers": first, "omega": theory.frequency_rule(system, first)}),
+        case.replace(crowd={"omega": theory.frequency_rule(system, case.walkers)}),
         window=30,
     )
     figure, (top, middle, bottom) = panels(3, 1, 7.4)
@@ -73,7 +73,9 @@ def figure3(case: Case, published: int) -> Plate:
     middle.plot(seen.time, seen.sway, color=BLUE, linewidth=0.5)
     middle.plot(seen.time, seen.deck, "--", color=RED)
     middle.set(
-        xlabel="Time", ylabel="Displacement", title=f"All {first} walkers (blue) and the deck (red)"
+        xlabel="Time",
+        ylabel="Displacement",
+        title=f"All {case.walkers} walkers (blue) and the deck (red)",
     )
     for column, label in (("walker_period", "Walkers"), ("deck_period", "Deck")):
         bottom.plot(table["walkers"], 2 * np.pi / table[column], "o", markersize=3, label=label)
@@ -139,7 +141,10 @@ def bump(case: Case) -> Plate:
     axes.set(xlabel=CROWD, ylabel="Deck amplitude", yscale="log")
     log_ticks(axes.yaxis, (1,))
     figure.legend(loc="outside right upper")
-    caption = f"Medians over {len(seeds)} seeds. The highest between 10 and 40 walkers: {'; '.join(heights)}."
+    caption = (
+        f"Medians over {len(seeds)} seeds. The highest between 10 and 40 walkers is {'; '.join(heights)}. "
+        "The release puts the whole crowd in step. That state is unstable, but the smaller the crowd, the more slowly it breaks up."
+    )
     return Plate(
         "fig4-bump",
         "Fig. 4's small bump, against run length",
@@ -204,11 +209,20 @@ def basins(case: Case, published: int) -> Plate:
         axes.pcolormesh(sizes, releases, share, cmap="Blues", vmin=0, vmax=1),
         label="Share of seeds that end locked",
     )
+    axes.axvspan(
+        sizes[0] - 2,
+        stable,
+        hatch="//",
+        fill=False,
+        color=GREY,
+        linewidth=0,
+        label="No lock lasts here",
+    )
     mark(axes, stable, f"Locked orbit stable, {stable:.1f}", ORANGE)
     mark(axes, published, f"The paper's threshold, {published}", RED, ":")
     axes.set(xlabel=CROWD, ylabel="Initial deck displacement")
     axes.legend(loc="lower right")
-    caption = f"Fig. 3's system with ω fixed, {len(seeds)} seeds a cell. The quiet and the locked state coexist, so the threshold depends on the push."
+    caption = f"Fig. 3's system with ω fixed, {len(seeds)} seeds a cell. The quiet and the locked state coexist, so the threshold depends on the push. In the hatched part the locked orbit is unstable: those runs are still breaking up at t = {case.run.duration:g}."
     columns = {
         "walkers": np.tile(sizes, len(releases)),
         "release": np.repeat(releases, len(sizes)),

@@ -1,0 +1,27 @@
+"""From a CalculiX model to a report, and to an FMU for the client's solver.
+
+python examples/calculix_to_report.py OUT
+"""
+
+import sys
+from pathlib import Path
+
+from calculix_model import FREQUENCY_STEP, model, solve
+
+import crowdsway
+
+
+def main(out: Path) -> None:
+    results_file = solve(out, "bridge", model() + FREQUENCY_STEP)
+    unsaid = crowdsway.ImportOptions(
+        length_unit="m", mass_unit="kg", damping=[0.01], width=2.5, name="Three-span footbridge"
+    )
+    case = crowdsway.import_modes(results_file, out, unsaid).case
+    results = crowdsway.assess(case.replace(assess={"design_density": 0.8}), out / "report")
+    fmu = crowdsway.build(case.replace(ports={"kind": "nodal"}), out / "fmu")["crowd.fmu"]
+    print(f"Verdict: {results.verdict}. Occupancy limit: {results.occupancy_limit} walkers.")
+    print(f"Wrote {out / 'report' / 'report.html'} and {fmu}.")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
