@@ -76,11 +76,12 @@ class Point(Record):
 
 
 class ModelResult(Record):
-    """One walker model. A crowd size of None means no onset up to `Results.searched_up_to`.
+    """One walker model. A crowd size of None means that no onset was found.
 
     For a linear model `critical_walkers` is the eigenvalue limit on the bridge as given, and
-    `sample_limits` that on each drawn bridge. Otherwise it is the first size in `points` at which
-    most runs lock, and `quiet_walkers` the size before.
+    `sample_limits` that on each drawn bridge; either may lie past `Results.searched_up_to`.
+    Otherwise it is the first size in `points` at which most runs lock, and `quiet_walkers` the
+    size before.
     """
 
     name: str

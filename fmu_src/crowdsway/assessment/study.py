@@ -184,7 +184,7 @@ def _summary(
             **about, critical_walkers=locked, quiet_walkers=before[locked] if locked else None
         )
     onset = LinearSystem(model.case).onset()
-    if onset and onset.walkers <= sizes[-1]:
+    if onset:
         about |= {"critical_walkers": onset.walkers, "mode": model.modes[onset.mode - 1]}
     if model.decides:
         stable = ensemble.stable_up_to(known)

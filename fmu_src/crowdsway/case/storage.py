@@ -24,6 +24,8 @@ CaseLike = Case | str | Path
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the models inside the package; a checkout keeps them at its top.
 _MODELS = _PACKAGE / "models" if (_PACKAGE / "models").is_dir() else _PACKAGE.parents[1] / "models"
+_KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+"""
+_LONG_KEY = re.compile(rf"(?:^|[\[{{,])[ \t]*+(?:{_KEY_PART}){{{limits.NESTING}}}", re.MULTILINE)
 _BACKSLASH = (
     "a backslash in double quotes starts an escape; write paths with / or in 'single quotes'"
 )
@@ -101,7 +103,7 @@ def _without_empty(table: dict[str, Any]) -> dict[str, Any]:
 def _parse(text: str, source: str) -> dict[str, Any]:
     too_deep = InputError(f"{source}: nested deeper than the limit of {limits.NESTING} levels")
     # A long dotted key costs tomllib time and memory with the square of its length.
-    if any(key.count(".") > limits.NESTING for key in re.findall(r"(?m)^[^=#,\n]*", text)):
+    if _LONG_KEY.search(text):
         raise too_deep
     try:
         data = tomllib.loads(text)

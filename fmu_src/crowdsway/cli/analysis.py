@@ -182,7 +182,7 @@ def threshold(
     """Find the critical crowd by simulation."""
     from crowdsway.cli.preparing import prepared, save
     from crowdsway.cosim.threshold import threshold
-    from crowdsway.report.outputs import eigenvalue_limit
+    from crowdsway.theory.stability import stability_limit
 
     loaded = prepared(case, csv, plot, model, control)
     with progress_bar("Searching") as progress:
@@ -190,7 +190,7 @@ def threshold(
             loaded, seeds=seeds, most_walkers=max_walkers, engine=engine, progress=progress
         )
     save(found, csv, plot)
-    limit, data = eigenvalue_limit(loaded), found.to_dict()
+    limit, data = stability_limit(loaded), found.to_dict()
     low, high = (size or f"over {found.searched_up_to}" for size in found.interval)
     report(
         as_json,
@@ -199,12 +199,15 @@ def threshold(
         if found.critical_walkers
         else f"No onset up to {found.searched_up_to} walkers"
         + (f" for most seeds; the lowest is {low}." if found.interval[0] else "."),
-        f"Stability limit from eigenvalues: {limit:.1f}." if limit else None,
+        f"Stability limit, without time stepping: {limit:.1f}." if limit else None,
         f"For comparison: {loaded.reference.walkers}, {loaded.reference.source}."
         if loaded.reference
         else None,
         f"Wobbling means that {data['criterion']}.",
         "Near this limit sway grows slowly, so it is seen only with a larger crowd."
         if limit and loaded.crowd.gait.linear
+        else None,
+        "A lock below the stability limit does not last: lengthen run.duration."
+        if loaded.crowd.model == "van-der-pol" and (found.critical_walkers or 1e9) < (limit or 0)
         else None,
     )

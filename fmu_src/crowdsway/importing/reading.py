@@ -6,9 +6,8 @@ from pathlib import Path
 from crowdsway.errors import InputError
 from crowdsway.importing.export import Export
 from crowdsway.importing.frd import read_frd
-from crowdsway.importing.tables import read_table
+from crowdsway.importing.tables import read_table_file
 from crowdsway.importing.uff import read_uff
-from crowdsway.tables.table import read_tables
 
 READERS: dict[str, Callable[[Path, Export], None]] = {
     ".frd": read_frd,
@@ -22,11 +21,7 @@ def read_export(paths: Sequence[Path]) -> Export:
     """All that the files say, checked to be complete in modes and geometry."""
     export = Export(", ".join(map(str, paths)))
     for path in dict.fromkeys(paths):
-        if reader := READERS.get(path.suffix.lower()):
-            reader(path, export)
-        else:
-            for table in read_tables(path):
-                read_table(table, export)
+        READERS.get(path.suffix.lower(), read_table_file)(path, export)
     shaped = {key: m for key, m in export.modes.items() if m.translations or m.along_deck}
     if not shaped:
         raise InputError(

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from crowdsway.errors import InputError
 from crowdsway.importing.export import Export, Vector, add_vector
-from crowdsway.tables.shapes import position_column, sorted_shape
-from crowdsway.tables.table import Column, Table, name_key
+from crowdsway.tables.numbers import is_number
+from crowdsway.tables.shapes import sorted_shape
+from crowdsway.tables.table import Column, Table, name_key, read_tables
 from crowdsway.tables.units import FREQUENCIES, LENGTHS, MASSES, RATIOS
 
 NODE = ("joint", "node", "node no", "node id", "nr")
@@ -21,8 +23,18 @@ COORDINATES = (("globalx", "globaly", "globalz"), ("x", "y", "z"), ("xorr", "y",
 TRANSLATIONS = (("u1", "u2", "u3"), ("ux", "uy", "uz"), ("dx", "dy", "dz"))
 
 
-def read_table(table: Table, export: Export) -> None:
-    """Add what one table holds."""
+def read_table_file(path: Path, export: Export) -> None:
+    """Add what a file's tables hold. Other tables may stand beside them, but not alone."""
+    tables = read_tables(path)
+    unknown = [table for table in tables if not _read_table(table, export)]
+    for table in unknown:
+        headings = ", ".join(column.heading for column in table.columns)[:120]
+        if len(unknown) == len(tables):
+            raise InputError(f"{table.source}: not a table of nodes, modes or dampers: {headings}")
+        export.notes.append(f"{table.source}: passed over the table of: {headings}")
+
+
+def _read_table(table: Table, export: Export) -> bool:
     node, frequency = table.find(*NODE), table.find(*FREQUENCY, "period")
     translations, coordinates = _triple(table, TRANSLATIONS), _triple(table, COORDINATES)
     if node and (translations or coordinates):
@@ -34,11 +46,11 @@ def read_table(table: Table, export: Export) -> None:
         _read_dampers(table, export)
     elif frequency:
         _read_frequencies(_modal_rows(table), export)
-    elif name_key(position_column(table).name) in POSITION:
-        _read_deck_shapes(table, export)
+    elif position := table.find(*POSITION):
+        _read_deck_shapes(table, export, position)
     else:
-        headings = ", ".join(column.heading for column in table.columns)
-        export.notes.append(f"{table.source}: passed over the table of: {headings[:120]}")
+        return False
+    return True
 
 
 def _triple(table: Table, spellings: Sequence[Sequence[str]]) -> list[Column]:
@@ -140,15 +152,16 @@ def _read_frequencies(table: Table, export: Export) -> None:
             mode.damping_ratio = damping[index]
 
 
-def _read_deck_shapes(table: Table, export: Export) -> None:
-    first = position_column(table)
-    export.state_length_unit(table.scale(first, LENGTHS), table.source)
-    for column in table.columns[first.index + 1 :]:
-        if column.name:
+def _read_deck_shapes(table: Table, export: Export, position: Column) -> None:
+    export.state_length_unit(table.scale(position, LENGTHS), table.source)
+    for column in table.columns:
+        cells = table.texts(column)
+        is_remark = not any(map(is_number, cells)) and not name_key(column.name).startswith("mode")
+        if column.name and column != position and not is_remark:
             mode = export.mode(column.name)
             if mode.along_deck:
                 raise InputError(f"{table.source}: {mode.name} has a shape already")
-            mode.along_deck = sorted_shape(table, column)
+            mode.along_deck = sorted_shape(table, position, column)
 
 
 def _read_dampers(table: Table, export: Export) -> None:

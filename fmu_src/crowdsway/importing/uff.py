@@ -1,5 +1,6 @@
 """Universal files, through pyuff: nodes (15, 2411), modes (55, 2414), units (164), axes (18, 2420)."""
 
+import re
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -41,7 +42,9 @@ def _datasets(path: Path) -> list[Dataset]:
     # pyuff opens the file itself, and expects UTF-8 unless it holds binary functions (58b).
     with tempfile.TemporaryDirectory(prefix="crowdsway-") as folder:
         plain = Path(folder) / "model.uff"
-        plain.write_bytes(data if b"   58b" in data else decode(data, path).encode() + b"\n")
+        if b"   58b" not in data:
+            data = re.sub(r"(?m)^    -1[ \t]+$", "    -1", decode(data, path)).encode() + b"\n"
+        plain.write_bytes(data)
         file = pyuff.UFF(str(plain))
         kinds = file.get_set_types().tolist()
         if not kinds:

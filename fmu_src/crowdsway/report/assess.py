@@ -43,6 +43,8 @@ def assess(
     if results.remedy and results.remedy.case:
         contents[REMEDY] = case_text(Case.from_dict(results.remedy.case))
     write_files({folder / name: text for name, text in contents.items()}, case.inputs)
+    if fresh and REMEDY not in contents:  # It would belong to the study that was discarded.
+        (folder / REMEDY).unlink(missing_ok=True)
     return results
 
 

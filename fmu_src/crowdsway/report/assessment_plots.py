@@ -34,7 +34,7 @@ def models_plot(results: Results) -> Figure:
                 span, [row, row], color=colour, linewidth=6, alpha=0.35, solid_capstyle="butt"
             )
             lowest = min(lowest, span[0])
-        if model.critical_walkers is None:
+        if model.critical_walkers is None or model.critical_walkers > top:
             axes.plot(top, row, ">", color=colour, markersize=7)
         elif not model.quiet_walkers:
             marker = "o" if model.quiet_walkers is None else "<"

@@ -1,17 +1,15 @@
 """A result's CSV table and plot."""
 
-from contextlib import suppress
 from pathlib import Path
 
 from crowdsway.case.schema import Case
 from crowdsway.cosim.simulate import Simulation
 from crowdsway.cosim.threshold import Threshold
-from crowdsway.errors import InputError, NotApplicableError
+from crowdsway.errors import InputError
 from crowdsway.files import check_targets, write_files
 from crowdsway.report import plots
 from crowdsway.report.figures import FORMATS, image_bytes, styled
-from crowdsway.theory.linear import LinearSystem
-from crowdsway.theory.stability import Stability
+from crowdsway.theory.stability import Stability, stability_limit
 
 
 def check_outputs(case: Case, csv: Path | None, plot: Path | None) -> None:
@@ -21,14 +19,6 @@ def check_outputs(case: Case, csv: Path | None, plot: Path | None) -> None:
     if csv and plot and csv.resolve() == plot.resolve():
         raise InputError(f"{plot}: the table and the plot need different names")
     check_targets(filter(None, (csv, plot)), case.inputs)
-
-
-def eigenvalue_limit(case: Case) -> float | None:
-    """The stability limit to set beside a measured threshold, where the model has one."""
-    with suppress(NotApplicableError):
-        if onset := LinearSystem(case).onset():
-            return onset.walkers
-    return None
 
 
 def save_outputs(
@@ -48,7 +38,7 @@ def save_outputs(
             if isinstance(result, Simulation):
                 figure = plots.simulation_plot(result)
             elif isinstance(result, Threshold):
-                figure = plots.threshold_plot(result, eigenvalue_limit(result.case))
+                figure = plots.threshold_plot(result, stability_limit(result.case))
             else:
                 figure = plots.stability_plot(result)
             files[picture] = image_bytes(figure, picture.suffix.lower()[1:])

@@ -53,7 +53,7 @@ def onset(model: ModelResult, results: Results) -> str:
     """A model's critical crowd on the bridge as given."""
     if not model.applicable:
         return "Does not apply"
-    if model.critical_walkers is None:
+    if model.critical_walkers is None or model.critical_walkers > results.searched_up_to:
         return f"No onset up to {results.searched_up_to:,}"
     if model.quiet_walkers is None:
         return f"{model.critical_walkers:,.0f}"

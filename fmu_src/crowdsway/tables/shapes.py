@@ -27,13 +27,14 @@ def read_shape(path: Path, name: str) -> tuple[Floats, Floats]:
     if len(found) > 1:
         raise InputError(f"{path}: {len(found)} tables have a column {name!r}; keep one")
     table, column = found[0]
-    if column == position_column(table):
+    first = _position_column(table)
+    if column == first:
         raise InputError(f"{path}: {name!r} is the first column, which must hold the positions")
-    positions, values = sorted_shape(table, column)
-    return positions * (table.scale(position_column(table), LENGTHS) or 1.0), values
+    positions, values = sorted_shape(table, first, column)
+    return positions * (table.scale(first, LENGTHS) or 1.0), values
 
 
-def position_column(table: Table) -> Column:
+def _position_column(table: Table) -> Column:
     """The first column that holds anything, passing over an unnamed row counter."""
     counter = [[str(start + row) for row in range(len(table.rows))] for start in (0, 1)]
     for column in table.columns:
@@ -43,9 +44,9 @@ def position_column(table: Table) -> Column:
     return table.columns[0]
 
 
-def sorted_shape(table: Table, column: Column) -> tuple[Floats, Floats]:
+def sorted_shape(table: Table, position: Column, column: Column) -> tuple[Floats, Floats]:
     """One value a position, in order of position."""
-    positions, values = table.numbers(position_column(table)), table.numbers(column)
+    positions, values = table.numbers(position), table.numbers(column)
     unique, first, inverse = np.unique(positions, return_index=True, return_inverse=True)
     clashes = np.flatnonzero(values != values[first][inverse])
     if clashes.size:

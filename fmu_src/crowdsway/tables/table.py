@@ -103,11 +103,13 @@ def _tables(grid: Grid) -> list[Table]:
             continue
         lone_text = len(filled) == 1 and not is_number(filled[0])
         in_table = bool(tables) and number == previous + 1 and not above
-        if not tables and not above and _numbered_heading(grid.rows[place : place + 2]):
-            above.append(cells)
-        elif lone_text or cells in heading or not (in_table or _is_data(filled)):
-            above.append(cells)
-        elif in_table and len(cells) > 2 * len(tables[-1].columns) and not _is_data(filled):
+        if (
+            (not tables and not above and _numbered_heading(grid.rows[place : place + 2]))
+            or lone_text
+            or cells in heading
+            or not (in_table or _is_data(filled))
+            or (in_table and len(cells) > 2 * len(tables[-1].columns) and not _is_data(filled))
+        ):
             above.append(cells)
         else:
             columns = _columns(above)
@@ -121,7 +123,7 @@ def _tables(grid: Grid) -> list[Table]:
 
 
 def _is_data(filled: list[Cell]) -> bool:
-    return 2 * sum(map(is_number, filled)) >= len(filled)
+    return is_number(filled[0]) or 2 * sum(map(is_number, filled)) >= len(filled)
 
 
 def _numbered_heading(rows: list[Row]) -> bool:
@@ -137,7 +139,7 @@ def _columns(above: list[list[Cell]]) -> list[Column]:
     units: list[Cell] = []
     for cells in reversed(above):
         filled = [_text(cell) for cell in cells if cell != ""]
-        if not units and len(above) > 1 and all(map(is_unit, filled)):
+        if not units and len(above) > 1 and 2 * sum(map(is_unit, filled)) > len(filled):
             units = cells
         elif len(cells) > 1:
             break
@@ -146,6 +148,7 @@ def _columns(above: list[list[Cell]]) -> list[Column]:
     columns: list[Column] = []
     for index in range(max(len(cells), len(units))):
         heading, unit = _text(_at(cells, index)).lstrip("# "), _text(_at(units, index))
+        heading = unicodedata.normalize("NFKC", heading)
         if not heading and unit and columns:  # A merged cell heads two columns.
             heading = columns[-1].name
         split = re.fullmatch(r"([^(\[]+)[(\[]([^(\[]*)[)\]]", heading)

@@ -55,7 +55,8 @@ class LinearSystem:
         structure = self.structure(walkers)
         roots = _roots(structure)
         for index in range(roots.size):
-            for _ in range(60):
+            share, previous = 1.0, np.inf
+            for _ in range(200):
                 s = complex(
                     max(roots[index].real, -0.1 * roots[index].imag), max(roots[index].imag, 1e-6)
                 )
@@ -70,7 +71,9 @@ class LinearSystem:
                 if not z.imag:  # A plain dashpot is the same at every eigenvalue.
                     return found
                 change = found[index] - roots[index]
-                roots[index] += change
+                # Under a very heavy crowd the plain iteration overshoots.
+                share *= 0.5 if abs(change) > 0.9 * previous and share > 0.05 else 1
+                roots[index], previous = roots[index] + share * change, abs(change)
                 if abs(change) < 1e-10 * abs(s):
                     break
         return roots

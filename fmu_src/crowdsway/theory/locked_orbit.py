@@ -75,7 +75,11 @@ class _InStep:
 def locked_orbit(
     system: PaperSystem, omega: float, walkers: float, near: LockedOrbit | None = None
 ) -> LockedOrbit:
-    """Find the orbit by Newton shooting, from `near` or from where walkers in step settle."""
+    """Find the orbit by Newton shooting, from `near` or from where walkers in step settle.
+
+    A heavy crowd can have a second orbit, above the deck's frequency. To follow one of them, pass
+    the orbit of a similar crowd as `near`.
+    """
     model = _InStep(system, omega, walkers)
     start, period = (near.start, 2 * math.pi / near.angular_frequency) if near else _settle(model)
     for _ in range(25):

@@ -1,5 +1,6 @@
 """The crowd size at which a case loses stability, without time stepping."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -88,6 +89,23 @@ def stability(case: CaseLike) -> Stability:
         ) from None
 
 
+def stability_limit(case: Case) -> float | None:
+    """The limit alone, to set beside a measured onset; None also where the theory cannot tell."""
+    with suppress(NotApplicableError):
+        if case.crowd.model == "van-der-pol":
+            return locking_crowd(*_identical(case))
+        onset = LinearSystem(case).onset()
+        return onset.walkers if onset else None
+    return None
+
+
+def _identical(case: Case) -> tuple[PaperSystem, float]:
+    omega = case.crowd.properties["omega"]
+    if omega.spread:
+        raise NotApplicableError("walkers who differ in omega have no common orbit")
+    return PaperSystem.from_case(case), omega.centre
+
+
 def _sizes(case: Case, critical: float | None) -> Floats:
     top = 1.5 * critical if critical else max(2 * case.most_walkers, 100)
     return np.linspace(0, max(top, case.most_walkers, 1), POINTS)
@@ -108,15 +126,13 @@ def _linear(case: Case) -> Stability:
 
 
 def _locked(case: Case) -> Stability:
-    system, omega = PaperSystem.from_case(case), case.crowd.properties["omega"]
-    if omega.spread:
-        raise NotApplicableError("walkers who differ in omega have no common orbit")
-    critical = locking_crowd(system, omega.centre)
+    system, omega = _identical(case)
+    critical = locking_crowd(system, omega)
     sizes, orbit, exponents = _sizes(case, critical)[1:], None, []
     for size in sizes:
-        orbit = locked_orbit(system, omega.centre, size, orbit)
+        orbit = locked_orbit(system, omega, size, orbit)
         exponents.append([orbit.transversal_exponent])
-    at_limit = locked_orbit(system, omega.centre, critical) if critical else None
+    at_limit = locked_orbit(system, omega, critical) if critical else None
     frequency = at_limit.angular_frequency / (2 * np.pi) if at_limit else None
     mode, none = 1 if critical else None, np.zeros(0, np.complex128)
     return Stability(case, TRANSVERSAL, critical, mode, frequency, sizes, np.array(exponents), none)

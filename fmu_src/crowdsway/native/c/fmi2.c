@@ -97,6 +97,17 @@ NOT_OFFERED(SetRealInputDerivatives, fmi2Component c, const fmi2ValueReference v
             const fmi2Integer orders[], const fmi2Real values[])
 NOT_OFFERED(GetRealOutputDerivatives, fmi2Component c, const fmi2ValueReference vr[], size_t n,
             const fmi2Integer orders[], fmi2Real values[])
+NOT_OFFERED(EnterEventMode, fmi2Component c)
+NOT_OFFERED(EnterContinuousTimeMode, fmi2Component c)
+NOT_OFFERED(NewDiscreteStates, fmi2Component c, fmi2EventInfo *event)
+NOT_OFFERED(CompletedIntegratorStep, fmi2Component c, fmi2Boolean no_rollback, fmi2Boolean *event,
+            fmi2Boolean *terminate)
+NOT_OFFERED(SetTime, fmi2Component c, fmi2Real time)
+NOT_OFFERED(SetContinuousStates, fmi2Component c, const fmi2Real values[], size_t n)
+NOT_OFFERED(GetContinuousStates, fmi2Component c, fmi2Real values[], size_t n)
+NOT_OFFERED(GetDerivatives, fmi2Component c, fmi2Real values[], size_t n)
+NOT_OFFERED(GetEventIndicators, fmi2Component c, fmi2Real values[], size_t n)
+NOT_OFFERED(GetNominalsOfContinuousStates, fmi2Component c, fmi2Real values[], size_t n)
 
 /* The standard's answer to a status that is not available is fmi2Discard. */
 fmi2Status fmi2GetRealStatus(fmi2Component c, const fmi2StatusKind kind, fmi2Real *value) {

@@ -3,7 +3,7 @@
 #include "gait.h"
 
 enum { FP_FREQUENCY = OWN_PROPERTY, FP_LEG, FP_MARGIN, FP_CONTROL, foot_placement_properties };
-enum { FP_M, FP_Z, FP_V, FP_SIDE, FP_COUNTDOWN, FP_STANCE, FP_W2, FP_PER_W, FP_B, FP_ABSOLUTE,
+enum { FP_M, FP_Z, FP_V, FP_COUNTDOWN, FP_W2, FP_SIDE, FP_STANCE, FP_PER_W, FP_B, FP_ABSOLUTE,
        foot_placement_columns };
 
 static Error foot_placement_conflict(const double *least, const double *most) {
@@ -47,13 +47,17 @@ INLINE Sway swing(Sway s, Pack w2, Pack acceleration, Pack jerk, Pack t) {
 INLINE Outcome foot_placement_step(Walkers w, Deck deck, double h) {
     const Pack w2 = get(w, FP_W2), countdown = get(w, FP_COUNTDOWN);
     const Mask lands = countdown < h;
+    /* The processor cannot foresee which packs will need the columns for landing. */
+    if (outgrows_cache(w) && any(get(ahead(w), FP_COUNTDOWN) < h))
+        for (size_t k = FP_SIDE; k < foot_placement_columns; k++) prefetch(ahead(w), k);
     const Pack first = smaller(countdown, all(h));
     Sway s = swing((Sway){get(w, FP_Z), get(w, FP_V)}, w2, deck.acceleration, deck.jerk, first);
     Pack next = countdown - h;
     /* For whoever does not land, this second swing takes no time and changes nothing. */
     if (any(lands)) {
         const Pack side = choose(lands, -get(w, FP_SIDE), get(w, FP_SIDE));
-        const Pack sensed = s.v + get(w, FP_ABSOLUTE) * velocity_after(deck, first);
+        const Mask absolute = get(w, FP_ABSOLUTE) != 0;
+        const Pack sensed = any(absolute) ? choose(absolute, s.v + velocity_after(deck, first), s.v) : s.v;
         s.x = choose(lands, -sensed * get(w, FP_PER_W) - side * get(w, FP_B), s.x);
         s = swing(s, w2, acceleration_after(deck, first), deck.jerk, h - first);
         next += choose(lands, get(w, FP_STANCE), all(0));

@@ -17,6 +17,18 @@ typedef struct {
 INLINE Pack get(Walkers w, size_t index) { return load(w.first + index * w.stride); }
 INLINE void put(Walkers w, size_t index, Pack value) { store(w.first + index * w.stride, value); }
 
+/* Looking ahead in a large crowd. Near a column's end this reaches into the next column. */
+INLINE bool outgrows_cache(Walkers w) { return w.stride > 200000; }
+INLINE Walkers ahead(Walkers w) { return (Walkers){w.first + 256, w.stride}; }
+
+INLINE void prefetch(Walkers w, size_t index) {
+#if PACK > 1
+    for (size_t lane = 0; lane < PACK; lane += 8) __builtin_prefetch(w.first + index * w.stride + lane);
+#else
+    (void)w, (void)index;
+#endif
+}
+
 typedef struct {
     Pack x, v;
 } Sway;

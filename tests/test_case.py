@@ -1,0 +1,215 @@
+"""Case files: good, bad and doubtful."""
+
+import json
+import tomllib
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import crowdsway
+from crowdsway import Case, CaseWarning, InputError
+from crowdsway.case.storage import case_text
+from support import LAWS, NORTH, busy
+
+SHIPPED = {name: path.read_text() for name, path in crowdsway.shipped_cases().items()}
+TEXT = SHIPPED["millennium-north"]
+STORED = Path(__file__).with_name("stored")
+
+
+@pytest.mark.parametrize(
+    ("case", "old", "new", "message"),
+    [
+        (
+            "millennium-north",
+            "damping_ratio",
+            "dampng_ratio",
+            "line 12: bridge.modes[1].dampng_ratio: unknown key; did you mean 'damping_ratio'?",
+        ),
+        (
+            "millennium-north",
+            "gait_frequency",
+            "gait_freq",
+            "crowd.gait_freq: unknown key; did you mean 'gait_frequency'?",
+        ),
+        ("millennium-north", "[run]", "[runs]", "did you mean 'run'?"),
+        ("millennium-north", "foot-placement", "foot_placement", "did you mean 'foot-placement'?"),
+        (
+            "millennium-north",
+            "modal_mass = 113000.0",
+            "",
+            "line 9: bridge.modes[1].modal_mass: the value is missing",
+        ),
+        ("millennium-north", "length = 81.0", "", "bridge.length: the value is missing"),
+        ("millennium-north", "113000.0", "-5.0", "modal_mass: must be above 0; got -5.0"),
+        (
+            "millennium-north",
+            "mass = 70.0",
+            "mass = -70.0",
+            "line 19: crowd.mass: must be above 0; got -70",
+        ),
+        ("millennium-north", "mass = 70.0", "mass = nan", "crowd.mass: must be a finite number"),
+        ("millennium-north", "1.03", "nan", "frequency: must be a finite number"),
+        ("millennium-north", "1.03", '"1.03"', "frequency: must be a number"),
+        ("millennium-north", "1.03", "1,03", "decimal point"),
+        ("millennium-north", "0.0075", "1.5", "for 1.5 % write 0.015"),
+        (
+            "millennium-north",
+            "sd = 0.08",
+            "sd = 0.5",
+            "crowd.gait_frequency: must be above 0; draws reach from -0.6",
+        ),
+        (
+            "millennium-north",
+            "walkers = 200",
+            "walkers = 2_000_000_000",
+            "crowd.walkers: the limit is 2000000",
+        ),
+        (
+            "millennium-north",
+            "walkers = 200",
+            "walkers = 200\ndensity = 1",
+            "either walkers or density",
+        ),
+        (
+            "millennium-north",
+            "step = 0.01",
+            "step = 0.5",
+            "run.step: 0.5 s is too coarse for the mode at 1.03 Hz",
+        ),
+        ("millennium-north", "duration = 300.0", "duration = 1e12", "limit of 100000000 steps"),
+        ("millennium-north", "format = 1", "format = 2", "upgrade crowdsway"),
+        (
+            "millennium-north",
+            "design_density = 1.5",
+            "guides = { arup_c = 1 }",
+            "assess.guides.arup_c: unknown key; did you mean 'arup_k'?",
+        ),
+        (
+            "millennium-north",
+            '"sine"',
+            '{ file = "none.csv", column = "a" }',
+            "shape: none.csv: cannot read",
+        ),
+        ("millennium-north", '"sine"', '{ file = "data\\shapes.csv", column = "a" }', "backslash"),
+        ("millennium-north", '"sine"', '{ file = "data\\table.csv", column = "a" }', "backslash"),
+        (
+            "millennium-north",
+            '"sine"',
+            "{ positions = [0, 80], values = [1, 1] }",
+            "the table runs from 0 to 80 m",
+        ),
+        ("paper-fig8", "p = 2.0", "p = 1.0", "crowd.p: p must exceed a"),
+        ("paper-fig3", "lambda = 0.5", "", "crowd.lambda: the value is missing"),
+    ],
+)
+def test_bad_input_names_file_key_and_cause(cli, case, old, new, message):
+    Path("bad.toml").write_text(SHIPPED[case].replace(old, new))
+    status, output, errors = cli("simulate", "bad.toml", "--json")
+    assert (status, output) == (2, "")
+    assert errors.startswith("error: bad.toml: ")
+    assert message in errors
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("0.0075", "0.75", "damping_ratio: 0.75 means 75 % of critical"),
+        ("113000.0", "113.0", "modal_mass: 113 kg makes a deck of 2.8 kg/m. Is it in tonnes"),
+        ("step = 0.01", "step = 0.1", "run.step: 0.1 s is coarse"),
+        ("walkers = 200", "walkers = 2000", "is a jam"),
+    ],
+)
+def test_a_doubtful_value_draws_a_warning(cli, old, new, message):
+    Path("odd.toml").write_text(TEXT.replace(old, new))
+    status, output, errors = cli("stability", "odd.toml", "--json")
+    assert (status, errors.count(message)) == (0, 1)
+    assert "critical_walkers" in json.loads(output)
+    with pytest.warns(CaseWarning, match=message):
+        crowdsway.load_case("odd.toml")
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_shipped_and_the_starter_cases_draw_no_warning(tmp_path):
+    cases = [*crowdsway.shipped_cases(), crowdsway.init_case(tmp_path)]
+    assert all(crowdsway.load_case(case).walkers for case in cases)
+
+
+@pytest.mark.filterwarnings("ignore:.*Windows-1252")
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_a_case_saved_by_notepad_opens(tmp_path, encoding):
+    (tmp_path / "modes é").mkdir()
+    (tmp_path / "modes é" / "table.csv").write_text("x,one\n0,0\n40,1\n81,0\n")
+    text = TEXT.replace('"sine"', "{ file = 'modes é\\table.csv', column = 'one' }").replace(
+        "north span", "Inês"
+    )
+    (tmp_path / "case.toml").write_bytes(text.replace("\n", "\r\n").encode(encoding))
+    case = crowdsway.load_case(tmp_path / "case.toml")
+    assert (case.name, case.bridge.modes[0].shape.values) == ("Millennium Bridge, Inês", (0, 1, 0))
+
+
+@pytest.mark.parametrize("law", LAWS)
+def test_a_written_case_reads_back_whole(law):
+    directions = [[0.0, 1.0, 0.0], [-0.6, 0.8, 0.0]]
+    case = busy(LAWS[law], positions=[0, 1e-3], nodes=[1, "a"], directions=directions).replace(
+        name='a "b" [\n    1,\n]'
+    )
+    assert Case.from_dict(tomllib.loads(case_text(case))).to_dict() == case.to_dict()
+
+
+def test_a_density_gives_the_count_on_the_crowded_stretch():
+    assert NORTH.replace(crowd={"density": 0.5, "stretch": [10, 40]}).walkers == 60
+
+
+ANYTHING = st.recursive(
+    st.booleans() | st.integers() | st.floats() | st.text(max_size=4),
+    lambda inner: (
+        st.lists(inner, max_size=3)
+        | st.dictionaries(st.sampled_from(["mean", "sd", "min", "time", "file", "x"]), inner)
+    ),
+    max_leaves=4,
+)
+
+
+@given(st.data())
+def test_any_value_under_any_key_gives_a_case_or_an_input_error(data):
+    tables = table = busy(NORTH).to_dict()
+    while True:
+        key = data.draw(
+            st.sampled_from(list(table) if isinstance(table, dict) else range(len(table)))
+        )
+        if not (
+            table[key] and isinstance(table[key], dict | list) and data.draw(st.integers(0, 5))
+        ):
+            break
+        table = table[key]
+    table[key] = data.draw(ANYTHING)
+    with suppress(InputError):
+        assert Case.from_dict(tables).walkers >= 0
+
+
+def holds(whole, part):
+    """Whether everything in `part` is in `whole`, which may have gained keys."""
+    if isinstance(part, dict):
+        return all(key in whole and holds(whole[key], value) for key, value in part.items())
+    if isinstance(part, list):
+        return len(whole) == len(part) and all(map(holds, whole, part))
+    return whole == part
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("case-*.toml")), ids=lambda path: path.name)
+def test_every_stored_case_format_opens_whole(path):
+    case = crowdsway.load_case(path)
+    assert holds(case.to_dict(), tomllib.loads(path.read_text("utf-8")))
+    assert crowdsway.simulate(case, duration=2).amplitude > 0
+
+
+def test_every_stored_results_format_opens_whole():
+    paths = sorted(STORED.glob("results-*.json"))
+    assert paths
+    for path in paths:
+        results = crowdsway.load_results(path)
+        assert holds(results.model_dump(mode="json"), json.loads(path.read_text("utf-8")))
+        assert Case.from_dict(results.remedy.case).bridge.dampers

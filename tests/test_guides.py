@@ -1,0 +1,116 @@
+"""Each guide check against a calculation written out by hand, on the north span (81 m by 4 m)."""
+
+from math import pi, sqrt
+
+import numpy as np
+import pytest
+
+from crowdsway.assessment.guides import check_guides, describe_guides
+from crowdsway.assessment.modal import Modes
+from support import NORTH, mode, with_modes
+
+
+def check(guide, traffic, crowded=False, case=NORTH):
+    (found,) = (
+        c
+        for c in check_guides(Modes(case))
+        if (c.guide, c.traffic, c.with_crowd_mass) == (guide, traffic, crowded)
+    )
+    return found.result, found.limit, found.status
+
+
+def near(value):
+    return pytest.approx(value, rel=5e-4)
+
+
+def test_arup():
+    assert check("Arup", "TC2") == (
+        near(8 * pi * 0.0075 * 1.03 * 113000 / 300),
+        near(0.2 * 324),
+        "pass",
+    )
+    mass = 113000 + 324 * 70 / 2
+    frequency = 1.03 * sqrt(113000 / mass)
+    assert check("Arup", "TC4", True) == (
+        near(8 * pi * 0.0075 * frequency * mass / 300),
+        324,
+        "fail",
+    )
+
+
+def test_uk_national_annex():
+    d = (2 * 113000 / 81) * 0.0075 / (0.4 * 4 * 70)
+    assert check("UK National Annex", "Class B") == (
+        near(d),
+        near(0.34 - 0.3 * (0.34 - 0.29)),
+        "fail",
+    )
+    assert check("UK National Annex", "Class A")[2] == "pass"
+
+
+def test_hivoss():
+    psi, generalised = (1.2 - 1.03) / 0.2, 2 / pi / (2 * 0.0075 * 113000)
+    assert check("HiVoSS", "TC1") == (
+        near(35 * psi * 10.8 * sqrt(0.0075 * 15) * generalised),
+        0.1,
+        "pass",
+    )
+    assert check("HiVoSS", "TC4") == (near(35 * psi * 1.85 * sqrt(324) * generalised), 0.1, "fail")
+    mass = 113000 + 486 * 70 / 2  # The crowd brings the mode under 1 Hz, where ψ = 1.
+    assert check("HiVoSS", "TC5", True)[0] == near(
+        35 * 1.85 * sqrt(486) * 2 / pi / (2 * 0.0075 * mass)
+    )
+
+
+def test_setra():
+    equivalent, generalised = 10.8 * sqrt(0.0075 * 0.8 * 324), 2 / pi / (2 * 0.0075 * 113000)
+    assert check("Sétra", "Class II") == (near(35 * equivalent * generalised), 0.1, "fail")
+    assert check("Sétra", "Class II", case=with_modes(NORTH, mode(1.9))) == (
+        near(7 * equivalent * generalised),
+        0.1,
+        "pass",
+    )
+
+
+def test_en_1990():
+    generalised = 35 * 2 / pi / (2 * 0.0075 * 113000)
+    assert check("EN 1990", "TC3") == (near(10.8 * sqrt(0.0075 * 162) * generalised), 0.2, "pass")
+    assert check("EN 1990", "TC4") == (near(1.85 * 18 * generalised), 0.4, "fail")
+
+
+def test_aashto():
+    assert check("AASHTO", "TC1") == (1.03, 1.3, "assess")
+    stiffer = with_modes(NORTH, mode(1.35))
+    assert check("AASHTO", "TC5", case=stiffer)[2] == "pass"
+    assert check("AASHTO", "TC5", True, stiffer) == (
+        near(1.35 * sqrt(113000 / (113000 + 486 * 35))),
+        1.3,
+        "assess",
+    )
+
+
+def test_a_stiff_mode_is_outside_every_range():
+    statuses = {
+        c.status for c in check_guides(Modes(with_modes(NORTH, mode(3.0)))) if c.guide != "AASHTO"
+    }
+    assert statuses == {"not applicable"}
+
+
+def test_a_case_overrides_a_guide_value_and_the_sourcing_says_so():
+    case = NORTH.replace(assess={"guides": {"arup_k": 150}})
+    assert check("Arup", "TC2", case=case)[0] == near(2 * check("Arup", "TC2")[0])
+    assert describe_guides(case)[0].sourcing == "second-hand, set by the case"
+
+
+def test_a_dampers_equivalent_damping_follows_the_two_mass_response():
+    case = NORTH.replace(
+        bridge={
+            "dampers": [
+                {"position": 40.5, "mass": 2260.0, "frequency": 1.01, "damping_ratio": 0.085}
+            ]
+        }
+    )
+    s, own, deck = 2j * pi * np.linspace(0.8, 1.3, 20001), 2 * pi * 1.01, 2 * pi * 1.03
+    spring = own**2 + 2 * 0.085 * own * s
+    mobility = s / (s**2 + 2 * 0.0075 * deck * s + deck**2 + 0.02 * s**2 * spring / (s**2 + spring))
+    assert Modes(case).oscillator(0).damping_ratio == near(1 / (2 * deck * np.abs(mobility).max()))
