@@ -1,4 +1,4 @@
-"""Moving crowds on many modes and ports, and jobs of ten times the size: python benchmarks/bridges.py"""
+"""Moving crowds, many ports and jobs of ten times the size: python benchmarks/bridges.py"""
 
 import tempfile
 from functools import partial

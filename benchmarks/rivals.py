@@ -32,7 +32,7 @@ def _f(x: float, v: float) -> float:
 
 
 def _rk4_monolithic(x0: np.ndarray, h: float) -> np.ndarray:
-    """One pass a stage, which also sums the next stage's force; nothing is allocated in the loop."""
+    """One pass a stage, which also sums the next stage's force. The loop allocates nothing."""
     x, v = x0.copy(), np.zeros(WALKERS)
     dx, dv, vs, f = np.zeros(WALKERS), np.zeros(WALKERS), v.copy(), OMEGA2 * x0
     y, w, total = RELEASE, 0.0, f.sum()

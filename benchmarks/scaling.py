@@ -65,7 +65,8 @@ def share_of_peak(case: crowdsway.Case) -> None:
         200 * 2000 * VAN_DER_POL_OPERATIONS / times["kernel"],
     )
     print(
-        f"Van der Pol kernel: {kernel / 1e9:.1f} of {peak / 1e9:.1f} GFLOP/s, {kernel / peak:.0%} of peak"
+        f"Van der Pol kernel: {kernel / 1e9:.1f} of {peak / 1e9:.1f} GFLOP/s, {kernel / peak:.0%} "
+        "of peak"
     )
 
 

@@ -76,7 +76,8 @@ def main() -> None:
     times |= race({name: job for name, (_, job) in chosen.items() if "SciPy" not in name}, 300)
     for name, (setting, job) in chosen.items():
         print(
-            f"{name:24} at {setting:<8.3g}{1000 * times[name]:9.2f} ms   error {job() / exact - 1:+.2%}"
+            f"{name:24} at {setting:<8.3g}{1000 * times[name]:9.2f} ms   error "
+            f"{job() / exact - 1:+.2%}"
         )
     for timing in ("predicted", "start"):
         own = times[f"crowdsway, {timing}"]

@@ -41,5 +41,6 @@ def verdict(what: str, measured: float, at_least: float = 0.0, at_most: float = 
     """One line: the measured ratio, the target, and whether it is met."""
     target = f"at least {at_least:g}" if at_least else f"at most {at_most:g}"
     print(
-        f"{'met ' if at_least <= measured <= at_most else 'MISS'}  {what}: {measured:.3g} ({target})"
+        f"{'met ' if at_least <= measured <= at_most else 'MISS'}  {what}: {measured:.3g} "
+        f"({target})"
     )

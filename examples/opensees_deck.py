@@ -76,7 +76,8 @@ def main(out: Path) -> None:
     critical = np.interp(0, [growth_rate(fmu, walkers) for walkers in sizes], sizes)
     print(f"Critical crowd in OpenSees: {critical:.1f}")
     print(
-        f"Critical crowd on the modal bridge: {crowdsway.threshold(NORTH_SPAN, seeds=1).critical_walkers}"
+        "Critical crowd on the modal bridge: "
+        f"{crowdsway.threshold(NORTH_SPAN, seeds=1).critical_walkers}"
     )
 
 

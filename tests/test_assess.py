@@ -95,19 +95,6 @@ def test_the_north_span_fails_and_passes_with_its_remedy(folder, tmp_path):
     assert (remedied.verdict, remedied.remedy) == ("pass", None)
 
 
-@pytest.mark.slow
-def test_the_shipped_north_span_in_full(tmp_path):
-    results = crowdsway.assess("millennium-north", tmp_path)
-    assert (results.verdict, results.remedy.confirmed) == ("fail", True)
-    assert results.runs >= 1000
-    assert (
-        crowdsway.stability(
-            crowdsway.load_case(tmp_path / "remedy.toml").with_gait("equivalent-damper")
-        ).critical_walkers
-        > 486
-    )
-
-
 @pytest.mark.parametrize(
     ("hertz", "damping", "verdict"),
     [

@@ -32,9 +32,11 @@ def test_loads_replayed_in_calculix_give_our_response(tmp_path):
     history = crowdsway.export_loads(case, tmp_path).run.history
     watched = [6, 21]
     replay = [
-        f"*NSET, NSET=WATCHED\n{','.join(str(case.ports.nodes[k]) for k in watched)}\n*INCLUDE, INPUT=amplitudes.inp",
+        f"*NSET, NSET=WATCHED\n{','.join(str(case.ports.nodes[k]) for k in watched)}\n*INCLUDE, "
+        "INPUT=amplitudes.inp",
         frequency_step + "*STEP, INC=9999\n*MODAL DYNAMIC\n0.01,20.\n*MODAL DAMPING\n1,8,0.01",
-        "*INCLUDE, INPUT=loads.inp\n*NODE FILE, FREQUENCY=0\nU\n*NODE PRINT, NSET=WATCHED, FREQUENCY=1\nU\n*END STEP\n",
+        "*INCLUDE, INPUT=loads.inp\n*NODE FILE, FREQUENCY=0\nU\n*NODE PRINT, NSET=WATCHED, "
+        "FREQUENCY=1\nU\n*END STEP\n",
     ]
     solve(tmp_path, "replay", model + "\n".join(replay))
     for index in watched:

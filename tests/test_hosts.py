@@ -19,6 +19,8 @@ from support import FIG3, LAWS, NORTH, busy, needs, python, run
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the test hosts are run on Linux")
 HOSTS = Path(__file__).with_name("hosts")
 LINUX, ARM, WINDOWS = PLATFORMS[:3]
+# With the same options, Zig reuses the Windows runtime that it built for the FMUs.
+AS_THE_ENGINE = ("-mcpu=baseline", "-O2", "-g0", "-fPIC", "-s")
 STRICT = ("-std=c11", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-ffp-contract=off")
 SANITIZED = (
     "-O1",
@@ -49,7 +51,7 @@ def host_program(tmp_path_factory):
             files = {file.name: file.read_bytes() for file in HOSTS.glob("*.[ch]")}
             path.write_bytes(
                 zig_cc(
-                    ["-target", platform.target, "-O1", f"-DFMI={fmi}", f"{name}.c"],
+                    ["-target", platform.target, *AS_THE_ENGINE, f"-DFMI={fmi}", f"{name}.c"],
                     path.name,
                     files,
                 )

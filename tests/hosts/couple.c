@@ -27,18 +27,22 @@ int main(int count, char **words) {
             CHECK(!SET_REAL(&bridge, at_bridge, ports, force));
             CHECK(!GET_REAL(&bridge, at_bridge + ports, 3 * ports, motion));
             CHECK(!SET_REAL(&crowd, at_crowd, ports, motion));
-            if (index % 50 == 0) CHECK(!GET_REAL(&crowd, &(uint32_t){ORDER_PARAMETER}, 1, force + ports));
-            CHECK(!STEP(&crowd, (double)index * step, step) && !STEP(&bridge, (double)index * step, step));
+            if (index % 50 == 0)
+                CHECK(!GET_REAL(&crowd, &(uint32_t){ORDER_PARAMETER}, 1, force + ports));
+            CHECK(!STEP(&crowd, (double)index * step, step) &&
+                  !STEP(&bridge, (double)index * step, step));
             for (size_t k = 0; k <= ports; k++) {
                 uint64_t bits;
                 memcpy(&bits, force + k, sizeof bits);
                 hash = mix(hash, bits);
             }
-            if (10 * index > 9 * steps && motion[2 * ports] > amplitude) amplitude = motion[2 * ports];
+            if (10 * index > 9 * steps && motion[2 * ports] > amplitude)
+                amplitude = motion[2 * ports];
         }
         CHECK(!CALL(&crowd, Terminate) && !CALL(&bridge, Terminate));
         unload(&crowd), unload(&bridge);
     }
-    printf("%.9f %08lx%08lx\n", amplitude, (unsigned long)(hash >> 32), (unsigned long)(hash & 0xffffffff));
+    printf("%.9f %08lx%08lx\n", amplitude, (unsigned long)(hash >> 32),
+           (unsigned long)(hash & 0xffffffff));
     return 0;
 }

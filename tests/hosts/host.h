@@ -13,7 +13,7 @@
 #include <dlfcn.h>
 #endif
 
-#define CHECK(condition) \
+#define CHECK(condition)                                                                           \
     if (!(condition)) fprintf(stderr, "line %d: %s\n", __LINE__, #condition), exit(1)
 
 typedef struct {
@@ -50,8 +50,10 @@ static inline Function find(const Fmu *fmu, const char *name) {
 #define DESERIALIZE(fmu, ...) CALL(fmu, DeSerializeFMUstate, __VA_ARGS__)
 #define FREE(fmu) LOOK_UP(fmu, fmi2FreeInstance)((fmu)->instance)
 
-static void count(void *fmu, const char *name, fmi2Status status, const char *kind, const char *text, ...) {
-    ((Fmu *)fmu)->messages += name && status == fmi2Error && kind && strlen(text) && !strchr(text, '%');
+static void count(void *fmu, const char *name, fmi2Status status, const char *kind,
+                  const char *text, ...) {
+    ((Fmu *)fmu)->messages +=
+        name && status == fmi2Error && kind && strlen(text) && !strchr(text, '%');
 }
 
 static inline void *instantiate(Fmu *fmu, const char *token) {
@@ -68,7 +70,7 @@ static inline void *instantiate(Fmu *fmu, const char *token) {
 #define GET_INTEGER(...) GET_(Int32, __VA_ARGS__)
 #define SET_INTEGER(...) SET_(Int32, __VA_ARGS__)
 #define ENTER(fmu) CALL(fmu, EnterInitializationMode, false, 0, 0, false, 0)
-#define STEP(fmu, time, step) \
+#define STEP(fmu, time, step)                                                                      \
     CALL(fmu, DoStep, time, step, true, &(bool){0}, &(bool){0}, &(bool){0}, &(double){0})
 #define STATE(fmu, verb, ...) CALL(fmu, verb##FMUState, __VA_ARGS__)
 #define STATE_SIZE(fmu, ...) CALL(fmu, SerializedFMUStateSize, __VA_ARGS__)

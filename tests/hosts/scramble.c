@@ -10,7 +10,8 @@ static uint64_t draws;
 static size_t below(size_t bound) { return (size_t)(mix(1, draws++) % bound); }
 
 static double any_number(void) {
-    const double awkward[] = {0, -1, 1, 2, 3, 4, 0.5, 1e-310, 1e9, -1e9, 1e30, 1e308, NAN, INFINITY};
+    const double awkward[] = {0,      -1,  1,    2,    3,     4,   0.5,
+                              1e-310, 1e9, -1e9, 1e30, 1e308, NAN, INFINITY};
     return below(2) ? awkward[below(sizeof awkward / sizeof *awkward)] : (double)below(2000) / 1000;
 }
 
@@ -72,8 +73,10 @@ int main(int count, char **words) {
         else if (call < 79) status = CALL(fmu, Reset), time = 0;
         else if (call < 86) status = STATE(fmu, Get, handles + slot), times[slot] = time;
         else if (call < 88) status = STATE(fmu, Free, handles + slot);
-        else if (call < 91) status = STATE(fmu, Set, handles[slot]), time = status ? time : times[slot];
-        else if (!(status = restore_forged(fmu, handles[slot], words[2]))) time = times[slot], forgeries++;
+        else if (call < 91)
+            status = STATE(fmu, Set, handles[slot]), time = status ? time : times[slot];
+        else if (!(status = restore_forged(fmu, handles[slot], words[2])))
+            time = times[slot], forgeries++;
         CHECK(status == 0 || (status == 3 && fmu->messages == messages + 1));
     }
     unload(fmu);

@@ -70,7 +70,7 @@ class Ensemble:
         return [max(round(onset.walkers, 6), 1e-6) if onset else None for onset in onsets]
 
     def stable_up_to(self, known: Sequence[float | None]) -> int | None:
-        """The largest crowd whose chance of instability is shown to be acceptable; None if any is."""
+        """The largest crowd with an acceptable chance of instability; None if all have one."""
         ordered = sorted(limit or math.inf for limit in known)
         first = ordered[tolerated_hits(len(ordered), self.case.assess.probability)]
         return math.ceil(first) - 1 if first < math.inf else None

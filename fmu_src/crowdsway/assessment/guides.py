@@ -134,42 +134,72 @@ def aashto(mode: Oscillator, crowd: Crowding, values: Values) -> Outcome:
 
 @dataclass(frozen=True)
 class _Rule:
+    """`keys` start the names of its values. A guide with no traffic classes borrows HiVoSS's."""
+
     check: Callable[[Oscillator, Crowding, Values], Outcome]
-    classes: str
     keys: tuple[str, ...]
     formula: str
-    quantity: str
-    relation: str
     validity: str
+    classes: str = "hivoss"
+    quantity: str = "acceleration, m/s²"
+    relation: str = "≤"
 
 
-_RESONANCE = "a = P ψ n′ · mean |φ| / (2 ζ M); n′ = {hivoss_equivalent[0]:g} √(ζ n) under 1 person/m², else {hivoss_equivalent[1]:g} √n"
+_RESONANCE = (
+    "a = P ψ n′ · mean |φ| / (2 ζ M); n′ = {hivoss_equivalent[0]:g} √(ζ n) under 1 person/m², "
+    "else {hivoss_equivalent[1]:g} √n"
+)
 RULES = {
     "Arup": _Rule(
-        arup, "hivoss", ("arup_",), "N = 4π ζ f M / (k · mean φ²)", "critical number N", ">",
-        "Measured from {arup_range[0]:g} to {arup_range[1]:g} Hz; applied here up to {aashto_frequency[0]:g} Hz",
+        arup,
+        keys=("arup_",),
+        formula="N = 4π ζ f M / (k · mean φ²)",
+        quantity="critical number N",
+        relation=">",
+        validity="Measured from {arup_range[0]:g} to {arup_range[1]:g} Hz; "
+        "applied here up to {aashto_frequency[0]:g} Hz",
     ),
     "UK National Annex": _Rule(
-        uk_annex, "uk", ("uk_", "person_"), "D = m_bridge ζ / m_crowd, both in kg/m", "mass damping parameter D", ">",
-        "Modes under {uk_frequencies[13]:g} Hz; tests cover {uk_tested_range[0]:g} to {uk_tested_range[1]:g} Hz",
+        uk_annex,
+        classes="uk",
+        keys=("uk_", "person_"),
+        formula="D = m_bridge ζ / m_crowd, both in kg/m",
+        quantity="mass damping parameter D",
+        relation=">",
+        validity="Modes under {uk_frequencies[13]:g} Hz; "
+        "tests cover {uk_tested_range[0]:g} to {uk_tested_range[1]:g} Hz",
     ),
     "HiVoSS": _Rule(
-        hivoss, "hivoss", ("hivoss_",), _RESONANCE, "acceleration, m/s²", "≤",
-        "Modes from {hivoss_psi[0]:g} to {hivoss_psi[3]:g} Hz; the limit is the start of lock-in",
+        hivoss,
+        keys=("hivoss_",),
+        formula=_RESONANCE,
+        validity="Modes from {hivoss_psi[0]:g} to {hivoss_psi[3]:g} Hz; "
+        "the limit is the start of lock-in",
     ),
     "Sétra": _Rule(
-        setra, "setra", ("setra_", "hivoss_equivalent"), _RESONANCE, "acceleration, m/s²", "≤",
-        "Modes from {setra_psi[0]:g} to {setra_second_psi[3]:g} Hz, the upper ones by the second harmonic; the limit guards against lock-in",
+        setra,
+        classes="setra",
+        keys=("setra_", "hivoss_equivalent"),
+        formula=_RESONANCE,
+        validity="Modes from {setra_psi[0]:g} to {setra_second_psi[3]:g} Hz, the upper ones by the "
+        "second harmonic; the limit guards against lock-in",
     ),
     "EN 1990": _Rule(
-        en1990, "hivoss", ("en1990_",), "a = the larger of the HiVoSS and Sétra accelerations", "acceleration, m/s²", "≤",
-        "Modes under {en1990_frequency[0]:g} Hz; a crowd of 1 person/m² or more is taken as exceptional",
+        en1990,
+        keys=("en1990_",),
+        formula="a = the larger of the HiVoSS and Sétra accelerations",
+        validity="Modes under {en1990_frequency[0]:g} Hz; "
+        "a crowd of 1 person/m² or more is taken as exceptional",
     ),
     "AASHTO": _Rule(
-        aashto, "hivoss", ("aashto_",), "f, the mode's frequency", "frequency, Hz", ">",
-        "Any lateral mode; a lower frequency calls for a dynamic assessment and is no failure",
+        aashto,
+        keys=("aashto_",),
+        formula="f, the mode's frequency",
+        quantity="frequency, Hz",
+        relation=">",
+        validity="Any lateral mode; a lower frequency calls for an assessment and is no failure",
     ),
-}  # fmt: skip
+}
 
 
 def guide_numbers(case: Case) -> Values:

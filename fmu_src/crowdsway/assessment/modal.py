@@ -36,7 +36,7 @@ class Modes:
         self.sizes = np.trapezoid(np.abs(deck.shapes_at(case, stations)), dx=1 / 4000)
 
     def oscillator(self, index: int, crowd_mass: float = 0.0) -> Oscillator:
-        """A mode that carries `crowd_mass` kg. As in the guides, its damping ratio stays the same."""
+        """A mode that carries `crowd_mass` kg. As in the guides, it keeps its damping ratio."""
         mode = self.case.bridge.modes[index]
         mass = mode.modal_mass + crowd_mass * float(self.squares[index])
         frequency, damping = mode.hertz * (mode.modal_mass / mass) ** 0.5, mode.damping_ratio

@@ -21,7 +21,7 @@ PENDULUM_STRENGTHS = (2.04, 14.9)
 
 @dataclass(frozen=True)
 class WalkerModel:
-    """`case` is None where the model does not apply. `modes` are its modes' numbers in the study."""
+    """`case` is None where the model does not apply. `modes` numbers the modes that it covers."""
 
     name: str
     decides: bool
@@ -99,7 +99,10 @@ def _damper(case: Case) -> WalkerModel:
     damping = own["damping"].centre if "damping" in own else -values["arup_k"][0]
     highest = values["aashto_frequency"][0]
     reached = tuple(k for k, mode in enumerate(case.bridge.modes, 1) if mode.hertz <= highest)
-    basis = f"{damping:g} N s/m a walker, as the guides have it from crowd tests; applied up to {highest:g} Hz"
+    basis = (
+        f"{damping:g} N s/m a walker, as the guides have it from crowd tests; applied up to "
+        f"{highest:g} Hz"
+    )
     if not reached:
         return WalkerModel(DAMPER, True, basis, None, ())
     modes = case.to_dict()["bridge"]["modes"]

@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Final, Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -11,7 +11,7 @@ from crowdsway.case.messages import explain
 from crowdsway.errors import InputError
 from crowdsway.tables.text import decode, read_bytes
 
-FORMAT = 1
+FORMAT: Final = 1
 Status = Literal["pass", "fail", "assess", "not applicable"]
 
 

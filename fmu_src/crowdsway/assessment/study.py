@@ -158,7 +158,7 @@ def _prepared(case: Case) -> Case:
 
 
 def _crowd_sizes(design: int, stable: Sequence[int | None]) -> list[int]:
-    """Sizes that close in on the lowest limit from below, then span up to the design crowd and past it."""
+    """Sizes that close in on the lowest limit from below, then reach past the design crowd."""
     top = math.ceil(HEADROOM * design)
     lowest = min((limit for limit in stable if limit is not None and limit < top), default=design)
     lowest = max(lowest, 1)

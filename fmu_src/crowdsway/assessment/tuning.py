@@ -16,7 +16,7 @@ DEVIATIONS = 2.0
 
 @dataclass(frozen=True)
 class Tuning:
-    """`tolerance` is the range of relative errors in `frequency` that the bridge as given forgives."""
+    """`tolerance` spans the relative errors in `frequency` that the bridge as given forgives."""
 
     position: float
     mass: float
@@ -78,7 +78,7 @@ def lightest_damper(modes: Modes, index: int, needed: float, crowd_mass: float) 
     variants = [_Variant(modes, index, position, *state) for state in states]
 
     def tuned(log_ratio: float) -> tuple[float, float, float]:
-        """The best worst-case damping for a mass ratio, then that damper's frequency and damping."""
+        """The best worst-case damping for a mass ratio, then its frequency and damping."""
         ratio = math.exp(log_ratio)
         den_hartog = np.log(
             [mode.hertz / (1 + ratio), math.sqrt(3 * ratio / (8 * (1 + ratio))) + 0.03]

@@ -33,8 +33,8 @@ def judge(
     for number, mode in enumerate(case.bridge.modes, 1):
         if mode.hertz < lowest:
             reasons.append(
-                f"Mode {number}, at {mode.hertz:.3g} Hz, is below {lowest:g} Hz, where no model has "
-                "been checked against a crowd."
+                f"Mode {number}, at {mode.hertz:.3g} Hz, is below {lowest:g} Hz, where no model "
+                "has been checked against a crowd."
             )
         if mode.damping_ratio > IMPLAUSIBLE_DAMPING:
             reasons.append(

@@ -18,6 +18,7 @@ class BridgeModel(Model):
         self.force = values[plan.first_input :][: plan.ports]
         self.at_ports = np.reshape(plan.at_ports, (plan.modes, plan.ports))
         self.size = plan.modes + plan.dampers
+        self.cached_step = 0.0
         self._assemble()
         modes = values[FIRST_MODE + 3 : plan.first_damper : 4] / plan.peaks
         dampers = modes @ np.reshape(plan.at_dampers, (plan.modes, plan.dampers))

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from crowdsway import limits
 from crowdsway.case.fields import NonNegative, Positive, Section, problem, refuse_unknown
 
 Scatter = Annotated[float, Field(strict=True, ge=0, le=1)]
@@ -47,7 +48,7 @@ class Assessment(Section):
     damping_scatter: Scatter = Field(0.25, description="Standard deviation of log damping ratio")
     frequency_scatter: Scatter = Field(0.03, description="Standard deviation of log frequency")
     mass_scatter: Scatter = Field(0.05, description="Standard deviation of log modal mass")
-    samples: Annotated[int, Field(strict=True, ge=2, le=20_000)] = Field(
+    samples: Annotated[int, Field(strict=True, ge=2, le=limits.SAMPLES)] = Field(
         100, description="Bridges and crowds drawn for each model and crowd size"
     )
     guides: dict[str, tuple[NonNegative, ...]] = Field(

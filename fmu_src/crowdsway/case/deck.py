@@ -73,4 +73,4 @@ def _evaluate(shape: Shape, positions: Floats, span: float) -> Floats:
     if shape.half_waves == 0:
         return np.ones_like(positions)
     # Rounded, so that the last bit of a platform's sine does not reach the FMU.
-    return np.round(np.sin(np.pi * shape.half_waves * positions / span), 12) + 0.0
+    return np.round(np.sin(np.pi * shape.half_waves * positions / span), 12).astype(np.float64) + 0

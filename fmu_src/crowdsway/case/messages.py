@@ -33,7 +33,10 @@ def explain(error: ValidationError, source: str, text: str) -> str:
 def _cause(details: ErrorDetails) -> str:
     context, kind = details.get("ctx", {}), details["type"]
     if kind == "too_long":
-        return f"{context['actual_length'] or 'too many'} entries; the limit is {context['max_length']}"
+        return (
+            f"{context['actual_length'] or 'too many'} entries; the limit is "
+            f"{context['max_length']}"
+        )
     cause = _CAUSES.get(kind, details["msg"].replace("Input should", "must"))
     if kind in ("greater_than_equal", "less_than_equal"):
         bound = context.get("ge", context.get("le"))

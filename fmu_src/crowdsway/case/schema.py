@@ -61,9 +61,9 @@ class Case(Section):
     description: StrictStr = Field("", description="Free text")
     bridge: Bridge
     crowd: Crowd
-    ports: Ports = Ports()
-    run: Run = Run()
-    assess: Assessment = Assessment()
+    ports: Ports = Ports.model_validate({})
+    run: Run = Run.model_validate({})
+    assess: Assessment = Assessment.model_validate({})
     reference: Reference | None = None
 
     _source: str = PrivateAttr("case")

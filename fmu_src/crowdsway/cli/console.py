@@ -44,14 +44,14 @@ def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
         yield lambda share: bar.update(task, completed=share)
 
 
-def report(as_json: bool, data: Mapping[str, Any], *lines: str | None) -> None:
-    """Print a command's result, as JSON or as the lines that are not None."""
+def report(as_json: bool, data: Mapping[str, Any], *lines: str) -> None:
+    """Print a command's result, as JSON or as lines of text."""
     if as_json:
         from crowdsway.files import json_text
 
         print(json_text(data), end="")
         return
-    for line in filter(None, lines):
+    for line in lines:
         print(
             line
             if "\n" in line or "  " in line

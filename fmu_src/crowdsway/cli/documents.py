@@ -4,7 +4,20 @@ from typing import Annotated
 
 import typer
 
-from crowdsway.cli.console import CaseArgument, Json, Out, progress_bar, report, table
+from crowdsway.cli import summaries
+from crowdsway.cli.console import CaseArgument, Json, Out, progress_bar, report
+
+HEADLINE_KEYS = {
+    "verdict",
+    "passed",
+    "reasons",
+    "design_walkers",
+    "occupancy_limit",
+    "critical_walkers",
+    "governing_model",
+    "searched_up_to",
+    "runs",
+}
 
 
 def assess(
@@ -24,7 +37,6 @@ def assess(
     If it is interrupted, the same command resumes it.
     """
     from crowdsway.cli.preparing import prepared
-    from crowdsway.report import wording
     from crowdsway.report.assess import REMEDY, assess
 
     loaded = prepared(case)
@@ -32,42 +44,14 @@ def assess(
         results = assess(
             loaded, out, scheduler=scheduler, cores=cores, fresh=fresh, progress=progress
         )
-    keys = {
-        "verdict",
-        "passed",
-        "reasons",
-        "design_walkers",
-        "occupancy_limit",
-        "critical_walkers",
-        "governing_model",
-        "searched_up_to",
-        "runs",
-    }
-    remedy, fix = results.remedy, None
-    if remedy:
-        fix = (
-            f"Remedy, saved as {out / REMEDY}: {wording.dampers(remedy.dampers)}."
-            if remedy.confirmed
-            else "No practical tuned damper was found."
-        )
-    files = {
-        "report": str(out / "report.html"),
-        "results": str(out / "results.json"),
-        "remedy": str(out / REMEDY) if remedy and remedy.confirmed else None,
-    }
-    rows = [
-        (m.name, wording.onset(m, results), "decides" if m.decides else "informs")
-        for m in results.models
-    ]
+    files = {"report": str(out / "report.html"), "results": str(out / "results.json")}
+    files |= {"remedy": str(out / REMEDY)} if results.remedy and results.remedy.case else {}
+    written = f"Wrote {', '.join(files.values())} and tables, from {results.runs} runs."
     report(
         as_json,
-        results.model_dump(include=keys) | files,
-        wording.headline(results),
-        wording.occupancy(results),
-        *(f"- {reason}" for reason in results.reasons),
-        table([("Model", "Critical crowd", ""), *rows]),
-        fix,
-        f"Wrote {files['report']}, from {results.runs} runs.",
+        results.model_dump(include=HEADLINE_KEYS) | files,
+        *summaries.assessment(results),
+        written,
     )
 
 

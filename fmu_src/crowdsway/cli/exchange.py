@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from crowdsway.choices import Platforms
+from crowdsway.cli import summaries
 from crowdsway.cli.console import (
     CaseArgument,
     EngineOption,
@@ -98,27 +99,12 @@ def import_modes(
     found = import_modes(files, out, options)
     for doubt in doubts(found.case):
         show_warning(doubt)
-    bridge, rows = found.case.bridge, [("Mode", "Hz", "Lateral share", "Modal mass, kg", "Damping")]
-    for mode in found.modes:
-        kept = (
-            (f"{mode.modal_mass:.6g}", f"{mode.damping_ratio:.3%}")
-            if mode.kept
-            else ("left out", "")
-        )
-        rows.append((mode.name, f"{mode.frequency:.4f}", f"{mode.lateral_share:.0%}", *kept))
-    report(
-        as_json,
-        {
-            "modes": [asdict(mode) for mode in found.modes],
-            "length": bridge.length,
-            "dampers": len(bridge.dampers),
-            "case": str(out / "case.toml"),
-            "notes": found.notes,
-        },
-        table(rows),
-        *(f"{note}." for note in found.notes),
-        f"Wrote {out / 'case.toml'}: a deck of {bridge.span:.6g} m with {len(bridge.modes)} mode(s) and {len(bridge.dampers)} damper(s).",
-    )
+    data = {
+        "modes": [asdict(mode) for mode in found.modes],
+        "notes": found.notes,
+        "case": str(out / "case.toml"),
+    }
+    report(as_json, data, *summaries.conversion(found), f"Wrote {data['case']} and its shapes.")
 
 
 def build(

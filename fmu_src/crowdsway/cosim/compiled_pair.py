@@ -31,7 +31,7 @@ class CompiledCoupling(Coupling):
     def start(self, settings: Settings) -> Iterator[Pair]:
         values = [default.copy() for default in self.defaults]
         arguments: list[object] = []
-        for component, plan, own in zip((self.crowd, self.bridge), self.plans, values, strict=True):
+        for component, plan, own in zip(self.parts, self.plans, values, strict=True):
             for variable, value in self.changes(component, settings):
                 own[variable.reference] = value
             arguments += [ctypes.byref(plan), own.ctypes.data]

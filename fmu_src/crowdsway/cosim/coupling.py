@@ -56,11 +56,12 @@ class Coupling(ABC):
     def __init__(self, case: Case) -> None:
         self.case = case
         self.crowd, self.bridge = crowd_component(case), bridge_component(case)
+        self.parts: tuple[AnyComponent, ...] = self.crowd, self.bridge
         self.ports = self.crowd.plan.ports
         self.width = 3 * self.ports + self.bridge.plan.dampers + 1
         self._parameters = {
             part.name: {v.name: v for v in part.variables if v.role in ("fixed", "tunable")}
-            for part in (self.crowd, self.bridge)
+            for part in self.parts
         }
 
     @abstractmethod

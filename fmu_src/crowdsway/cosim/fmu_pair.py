@@ -4,6 +4,7 @@ import tempfile
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from ctypes import byref
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -56,8 +57,7 @@ class FmuCoupling(Coupling):
         with ExitStack() as stack:
             try:
                 crowd, bridge = (
-                    self._instantiate(part, settings, messages, stack)
-                    for part in (self.crowd, self.bridge)
+                    self._instantiate(part, settings, messages, stack) for part in self.parts
                 )
                 pair = _FmuPair(self, crowd, bridge)
                 pair.exchange()
@@ -65,7 +65,7 @@ class FmuCoupling(Coupling):
                 bridge.exitInitializationMode()
                 yield pair
             except FMICallException as error:
-                raise ModelError(f"{self.case.source}: {(messages or [error])[-1]}") from error
+                raise ModelError(f"{self.case.source}: {(messages or [str(error)])[-1]}") from error
 
     def _instantiate(
         self, component: AnyComponent, settings: Settings, messages: list[str], stack: ExitStack
@@ -79,10 +79,17 @@ class FmuCoupling(Coupling):
                 fmu = fmi2.FMU2Slave(
                     guid=self.tokens[name], modelIdentifier=name, unzipDirectory=self.unpacked[name]
                 )
-                fmu.instantiate(callbacks=callbacks, loggingOn=True)
+                # Not fmpy's `instantiate`: pythonfmu cannot read the escapes in its resource URI.
+                folder = Path(self.unpacked[name], "resources").as_posix().lstrip("/")
+                identity = name.encode(), fmi2.fmi2CoSimulation, self.tokens[name].encode()
+                place, fmu.callbacks = f"file:///{folder}".encode(), callbacks
+                fmu.component = fmu.fmi2Instantiate(*identity, place, byref(callbacks), 0, 1)
+                if not fmu.component:
+                    raise CrowdswayError("it gave no instance")
             except Exception as error:  # fmpy raises plain exceptions here.
                 raise CrowdswayError(
-                    f"the {self.engine} {name} FMU does not load here: {(messages or [error])[-1]}"
+                    f"the {self.engine} {name} FMU does not load here: "
+                    f"{(messages or [str(error)])[-1]}"
                 ) from error
         stack.callback(fmu.freeInstance)
         fmu.setupExperiment(startTime=0.0)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from crowdsway import limits
 from crowdsway.case.schema import Case
 from crowdsway.case.variables import numbered
 from crowdsway.cosim.coupling import Coupling, Settings
@@ -35,7 +36,7 @@ def growth_rate(coupling: Coupling, settings: Settings) -> float:
     free |= {v.name: 0.0 for v in coupling.crowd.variables if v.name.startswith("stability_margin")}
     period = 1 / min(mode.hertz for mode in modes)
     duration = min(max(case.run.duration, FEWEST_PERIODS * period), MOST_PERIODS * period)
-    steps = math.ceil(duration / case.run.step)
+    steps = min(math.ceil(duration / case.run.step), limits.STEPS)
     keep = 1 + steps // 100_000
     with coupling.start({**settings, **free}) as pair:
         power = np.concatenate(
@@ -50,6 +51,6 @@ def growth_rate(coupling: Coupling, settings: Settings) -> float:
     quarter = max(1, int(above_rounding[-1]) // 4)
     window = np.hanning(quarter + 2)[1:-1]
     early, late = (
-        window @ np.resize(power[k * quarter : (k + 1) * quarter], quarter) for k in (2, 3)
+        float(window @ np.resize(power[k * quarter : (k + 1) * quarter], quarter)) for k in (2, 3)
     )
     return math.log(max(late, 1e-300) / max(early, 1e-300)) / (2 * quarter * keep * case.run.step)

@@ -66,7 +66,7 @@ class OpenSeesCrowd:
     def step(self, step: float) -> Floats:
         """Advance crowd and structure, and return the nodes' lateral accelerations (m/s²).
 
-        The crowd goes first, so that the integrator gets the force at the step's end, as it expects.
+        The crowd goes first, since the integrator expects the force at the step's end.
         """
         ops = self.ops
         self.fmu.setReal(self.inputs, self._accelerations().tolist())

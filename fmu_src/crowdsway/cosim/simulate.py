@@ -15,6 +15,8 @@ from crowdsway.parallel import Progress, no_progress
 
 CEILING = 5.0
 """m/s². An unstable run ends here: at half of gravity nobody keeps walking."""
+SLOWEST_GROWTH = 1e-6
+"""1/s. Below this the measurement cannot tell growth from an undamped swing."""
 LOOKS = 400
 
 
@@ -75,7 +77,7 @@ def simulate(
     case = adjusted(case, walkers, seed, duration, step)
     with couple(case, engine) as coupling:
         rate = _growth(coupling, engine) if case.crowd.gait.linear else None
-        unstable = rate is not None and rate > 1e-9
+        unstable = rate is not None and rate > SLOWEST_GROWTH
         steps = steps_to_ceiling(coupling) if unstable else case.run.steps
         recorder = Recorder(coupling, steps)
 

@@ -20,8 +20,6 @@ from crowdsway.files import csv_text
 from crowdsway.parallel import Progress, in_parallel, no_progress
 from crowdsway.walkers.population import JAM_DENSITY
 
-MOST_SEEDS = 1000
-
 
 @dataclass(frozen=True)
 class Threshold:
@@ -87,7 +85,7 @@ def search(coupling: Coupling, seeds: int, most: int | None, progress: Progress)
         jam = math.ceil(JAM_DENSITY * (case.area or 0))
         most = min(limits.WALKERS, max(1000, 4 * case.walkers, jam))
     for name, value, limit in (
-        ("seeds", seeds, MOST_SEEDS),
+        ("seeds", seeds, limits.SEEDS),
         ("most_walkers", most, limits.WALKERS),
     ):
         if not 1 <= value <= limit:

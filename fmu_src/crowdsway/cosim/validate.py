@@ -13,7 +13,6 @@ from crowdsway.errors import InputError
 from crowdsway.parallel import Progress, no_progress, part_of
 from crowdsway.theory import PaperSystem, critical_crowd, locking_crowd
 
-TOLERANCE = 0.05
 SEEDS = {"native": 3, "python": 1}
 
 
@@ -31,6 +30,7 @@ class Validation:
     transversal: float | None
     rest_amplitude: float
     quiet_from_rest: bool
+    tolerance: float = 0.05
 
     @property
     def critical_walkers(self) -> int | None:
@@ -41,7 +41,10 @@ class Validation:
     def passed(self) -> bool:
         """Whether it lies within 5 % of the published one."""
         measured = self.critical_walkers
-        return measured is not None and abs(measured - self.published) <= TOLERANCE * self.published
+        return (
+            measured is not None
+            and abs(measured - self.published) <= self.tolerance * self.published
+        )
 
     @property
     def protocol(self) -> str:
@@ -62,7 +65,7 @@ class Validation:
             "passed": self.passed,
             "interval": list(self.found.interval),
             "paper": self.published,
-            "tolerance": TOLERANCE,
+            "tolerance": self.tolerance,
             "closed_form": self.closed_form,
             "transversal_stability": self.transversal,
             "rest_amplitude": self.rest_amplitude,

@@ -16,7 +16,7 @@ NOTICEABLE = 0.05
 
 @dataclass(frozen=True)
 class Trial:
-    """One run of a search. `value` is a linear model's growth rate (1/s), else the amplitude (m)."""
+    """One run. `value` is a linear model's growth rate (1/s), else the amplitude (m)."""
 
     seed: int
     walkers: int

@@ -166,7 +166,7 @@ def _lateral_shapes(
 
 
 def _choose(export: Export, shares: list[float], named: Sequence[str]) -> list[int]:
-    """The modes named, else the lateral ones that walking can reach, else the lowest lateral one."""
+    """The modes named, else the lateral ones that walking can reach, else the lowest of them."""
     found = list(export.modes.values())
     if named:
         known = replace(export, modes=dict(export.modes))

@@ -39,7 +39,8 @@ def deck_line(
         back := np.flatnonzero((legs[1:] * legs[:-1]).sum(axis=1) < -0.5 * gaps[1:] * gaps[:-1])
     ).size:
         raise InputError(
-            f"--deck-nodes: the line turns back at node {labels[back[0] + 1]}; list them in walking order"
+            f"--deck-nodes: the line turns back at node {labels[back[0] + 1]}; list them in "
+            "walking order"
         )
     distance = np.concatenate([[0.0], np.cumsum(gaps)])
     if lateral:
@@ -47,7 +48,7 @@ def deck_line(
             labels, distance, np.tile(_direction(lateral, "--lateral"), (len(labels), 1))
         )
     across = np.cross(
-        vertical, np.gradient(points, distance, axis=0, edge_order=1 + (len(labels) > 2))
+        vertical, np.gradient(points, distance, axis=0, edge_order=2 if len(labels) > 2 else 1)
     )
     size = np.linalg.norm(across, axis=1, keepdims=True)
     if size.min() < 0.5:

@@ -1,4 +1,4 @@
-"""Universal files, through pyuff: nodes (15, 2411), modes (55, 2414), units (164), axes (18, 2420)."""
+"""Universal files: nodes (15, 2411), modes (55, 2414), units (164), axes (18, 2420)."""
 
 import re
 import tempfile
@@ -54,7 +54,7 @@ def _datasets(path: Path) -> list[Dataset]:
 
 
 def _read_nodes(sets: list[Dataset], export: Export, path: Path) -> dict[str, Floats | None]:
-    """Add the nodes. Returns the axes, as rows, of each node with its own; None if not Cartesian."""
+    """Add the nodes, and return their own axes as rows; None for those that are not Cartesian."""
     systems: dict[int, Floats | None] = {}
     for one in sets:
         if one["type"] == 2420:

@@ -59,7 +59,8 @@ def instruction_set_code(kernel: str | None) -> int:
 
 def c_plan(plan: CrowdPlan | BridgePlan) -> ctypes.Structure:
     """A plan as the C struct of the same name. It keeps its lists alive."""
-    structure = _structure(type(plan))()
+    kind: Any = type(plan)
+    structure = _structure(kind)()
     structure.arrays = []
     for field in fields(plan):
         value = getattr(plan, field.name)

@@ -37,7 +37,7 @@ def headline(results: Results) -> str:
     return {
         "pass": f"Passes: no deciding model and no guide objects to {crowd}.",
         "fail": f"Fails: the bridge is not shown to be safe against lateral sway under {crowd}.",
-        "cannot tell": f"Cannot tell: nothing objects to {crowd}, but the evidence does not reach this case.",
+        "cannot tell": f"Cannot tell: nothing objects to {crowd}, but this case is in doubt.",
     }[results.verdict]
 
 

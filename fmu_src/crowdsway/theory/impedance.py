@@ -41,7 +41,7 @@ def walker_damping_and_mass(case: Case, frequency: ArrayLike) -> tuple[Floats, F
     if not np.all((omega > 0) & np.isfinite(omega)):
         raise InputError("frequency: must be above 0")
     z = impedance_of(case)(1j * omega.ravel()).reshape(omega.shape)
-    return z.real, z.imag / omega
+    return z.real.astype(np.float64), z.imag / omega
 
 
 def _quadrature(spread: Spread) -> tuple[Floats, Floats]:

@@ -18,7 +18,7 @@ from crowdsway.theory.impedance import Impedance, impedance_of
 
 @dataclass(frozen=True)
 class Onset:
-    """The crowd at which sway neither grows nor decays, that sway's Hz, and its main mode (from 1)."""
+    """The crowd at which sway neither grows nor decays, its Hz, and its main mode (from 1)."""
 
     walkers: float
     frequency: float
@@ -89,7 +89,7 @@ class LinearSystem:
         raise NotApplicableError("the limit does not settle on this loaded bridge")
 
     def _crossing(self, structure: Structure) -> Onset | None:
-        """There `-1/n` is an eigenvalue of `s Z H G`, with H the receptance: find where one is real."""
+        """There `-1/n` is an eigenvalue of `s Z H G`, with H the receptance: find a real one."""
         if not self.root.size:
             return None
         # A trace of damping keeps the poles of an undamped bridge off the axis.

@@ -14,7 +14,7 @@ from crowdsway.theory.paper_system import PaperSystem
 
 @dataclass(frozen=True)
 class Synthesis:
-    """An exact orbit of `system`: `x_i = Re(walkers[i] e^{it})` and `y = deck_amplitude · cos t`."""
+    """An exact orbit: `x_i = Re(walkers[i] e^{it})` and `y = deck_amplitude · cos t`."""
 
     system: PaperSystem
     walkers: Complexes

@@ -24,8 +24,9 @@ POINTS = 25
 
 @dataclass(frozen=True)
 class Stability:
-    """`critical_walkers` is None if no crowd is unstable. `frequency` is in Hz; `mode` counts from 1.
+    """`critical_walkers` is None if no crowd is unstable.
 
+    `frequency` is in Hz and `mode` counts from 1.
     `curve` has a row for each of `walkers`: every eigenvalue's damping ratio, or the transversal
     exponent (1/s). `eigenvalues` are those with the case's own crowd.
     """
@@ -77,7 +78,7 @@ class Stability:
 
 
 def stability(case: CaseLike) -> Stability:
-    """The limit from eigenvalues, or, for identical Van der Pol walkers, from their locked orbit."""
+    """The limit from eigenvalues or, for identical Van der Pol walkers, their locked orbit."""
     case = as_case(case)
     case.needs_modes()
     try:

@@ -55,7 +55,8 @@ static bool may_set(const Instance *instance, uint32_t reference, double value) 
         return refuse(instance, "%s = %.10g is outside its range, %.10g to %.10g", variable->name,
                       value, variable->minimum, variable->maximum);
     /* Some hosts write fixed parameters again after initialization; unchanged, that is harmless. */
-    if (variable->role == FIXED && instance->mode == STEPPING && value != instance->values[reference])
+    if (variable->role == FIXED && instance->mode == STEPPING &&
+        value != instance->values[reference])
         return refuse(instance, "%s is fixed after initialization", variable->name);
     return true;
 }

@@ -53,8 +53,13 @@ static Error bridge_create(const void *given, double *values, Isa isa, const Sav
     const BridgePlan *plan = given;
     const size_t modes = plan->peaks.size, size = modes + (size_t)plan->dampers;
     const size_t order = 2 * (size + modes), square = order * order;
-    Bridge b = {.plan = plan, .values = values, .force = values + FIRST_MODE + PART_VALUES * size,
-                .ports = (size_t)plan->ports, .modes = modes, .size = size, .order = order,
+    Bridge b = {.plan = plan,
+                .values = values,
+                .force = values + FIRST_MODE + PART_VALUES * size,
+                .ports = (size_t)plan->ports,
+                .modes = modes,
+                .size = size,
+                .order = order,
                 .load_is_stale = true};
     if (saved && saved->size != 1 + carried_size(&b)) return WRONG_SIZE;
     Bridge *bridge = malloc(sizeof *bridge);

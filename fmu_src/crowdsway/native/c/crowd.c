@@ -20,7 +20,8 @@ static void crowd_free(void *model) {
     free(crowd);
 }
 
-/* One substep that begins `offset` into the step. With h = 0 it only brings the force up to date. */
+/* One substep that begins `offset` into the step. With h = 0 it only brings the force up to date.
+ */
 SIZED void substep(Crowd *crowd, size_t port_count, double offset, double h) {
     if (crowd->moving && h > 0)
         crowd->kernel->walk(&crowd->table, crowd->pace * h, relocate_walker, crowd);
@@ -68,7 +69,8 @@ static Error reserve(Crowd *crowd, size_t count) {
 }
 
 static Error begin(Crowd *crowd) {
-    const size_t count = pass_stages(crowd) ? scheduled_count(crowd) : (size_t)crowd->values[WALKERS];
+    const size_t count =
+        pass_stages(crowd) ? scheduled_count(crowd) : (size_t)crowd->values[WALKERS];
     const Error error = reserve(crowd, count);
     if (error) return error;
     start_history(crowd->history, crowd->acceleration, crowd->port_count);
@@ -84,7 +86,8 @@ static Error resume(Crowd *crowd, const Saved *saved) {
     if (error) return error;
     memcpy(crowd->carried, saved->numbers, carried * sizeof(double));
     for (size_t k = 0; k < crowd->columns; k++)
-        memcpy(column(&crowd->table, k), saved->numbers + carried + k * count, count * sizeof(double));
+        memcpy(column(&crowd->table, k), saved->numbers + carried + k * count,
+               count * sizeof(double));
     for (size_t i = 0; i < count; i++) {
         const double cell = column(&crowd->table, CELL)[i];
         const double generation = column(&crowd->table, GENERATION)[i];
@@ -110,7 +113,8 @@ static Error set_up(Crowd *crowd, const Saved *saved) {
     crowd->start = calloc(2 * ports, sizeof(double));
     crowd->shape_size = calloc(plan->band_values.size, sizeof(double));
     crowd->deck = calloc(ports, sizeof(Motion));
-    if (!crowd->ports.load || !crowd->carried || !crowd->start || !crowd->shape_size || !crowd->deck)
+    if (!crowd->ports.load || !crowd->carried || !crowd->start || !crowd->shape_size ||
+        !crowd->deck)
         return OUT_OF_MEMORY;
     crowd->velocity = crowd->carried + FIRST_VELOCITY;
     crowd->history = crowd->velocity + ports;

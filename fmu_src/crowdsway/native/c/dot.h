@@ -11,7 +11,8 @@ SIZED double dot(const double *a, const double *b, size_t size) {
         double lane[8] = {0};
         for (; i + 8 <= size; i += 8)
             for (size_t k = 0; k < 8; k++) lane[k] += a[i + k] * b[i + k];
-        total = ((lane[0] + lane[4]) + (lane[2] + lane[6])) + ((lane[1] + lane[5]) + (lane[3] + lane[7]));
+        total = ((lane[0] + lane[4]) + (lane[2] + lane[6])) +
+                ((lane[1] + lane[5]) + (lane[3] + lane[7]));
     }
     for (; i < size; i++) total += a[i] * b[i];
     return total;

@@ -24,13 +24,15 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, f
     const Logger logger = {report, host ? (void (*)(void))host->logger : NULL,
                            host ? host->componentEnvironment : NULL, true};
     if (type == fmi2CoSimulation) return instance_create(name, guid, logger);
-    refuse(&(Instance){.logger = logger, .name = name ? name : ""}, "this FMU is for co-simulation only");
+    refuse(&(Instance){.logger = logger, .name = name ? name : ""},
+           "this FMU is for co-simulation only");
     return NULL;
 }
 
 void fmi2FreeInstance(fmi2Component c) { instance_free(c); }
 
-fmi2Status fmi2SetDebugLogging(fmi2Component c, fmi2Boolean on, size_t n, const fmi2String names[]) {
+fmi2Status fmi2SetDebugLogging(fmi2Component c, fmi2Boolean on, size_t n,
+                               const fmi2String names[]) {
     return status(instance_set_logging(c, on || n == 0, n, names));
 }
 
@@ -54,14 +56,14 @@ fmi2Status fmi2DoStep(fmi2Component c, fmi2Real time, fmi2Real step, fmi2Boolean
     return status(instance_step(c, time, step));
 }
 
-#define ACCESSORS(Type, getter, setter)                                                          \
-    fmi2Status fmi2Get##Type(fmi2Component c, const fmi2ValueReference vr[], size_t n,           \
-                             fmi2##Type values[]) {                                              \
-        return status(getter);                                                                   \
-    }                                                                                            \
-    fmi2Status fmi2Set##Type(fmi2Component c, const fmi2ValueReference vr[], size_t n,           \
-                             const fmi2##Type values[]) {                                        \
-        return status(setter);                                                                   \
+#define ACCESSORS(Type, getter, setter)                                                            \
+    fmi2Status fmi2Get##Type(fmi2Component c, const fmi2ValueReference vr[], size_t n,             \
+                             fmi2##Type values[]) {                                                \
+        return status(getter);                                                                     \
+    }                                                                                              \
+    fmi2Status fmi2Set##Type(fmi2Component c, const fmi2ValueReference vr[], size_t n,             \
+                             const fmi2##Type values[]) {                                          \
+        return status(setter);                                                                     \
     }
 
 ACCESSORS(Real, instance_get(c, false, vr, n, values), instance_set(c, false, vr, n, values))
@@ -70,8 +72,12 @@ ACCESSORS(Boolean, instance_lacks_type(c, n), instance_lacks_type(c, n))
 ACCESSORS(String, instance_lacks_type(c, n), instance_lacks_type(c, n))
 
 fmi2Status fmi2GetFMUstate(fmi2Component c, fmi2FMUstate *s) { return status(snapshot_take(c, s)); }
-fmi2Status fmi2SetFMUstate(fmi2Component c, fmi2FMUstate s) { return status(snapshot_restore(c, s)); }
-fmi2Status fmi2FreeFMUstate(fmi2Component c, fmi2FMUstate *s) { return status(snapshot_free(c, s)); }
+fmi2Status fmi2SetFMUstate(fmi2Component c, fmi2FMUstate s) {
+    return status(snapshot_restore(c, s));
+}
+fmi2Status fmi2FreeFMUstate(fmi2Component c, fmi2FMUstate *s) {
+    return status(snapshot_free(c, s));
+}
 
 fmi2Status fmi2SerializedFMUstateSize(fmi2Component c, fmi2FMUstate s, size_t *size) {
     return status(snapshot_size(c, s, size));
@@ -87,12 +93,13 @@ fmi2Status fmi2DeSerializeFMUstate(fmi2Component c, const fmi2Byte bytes[], size
 }
 
 /* Hosts reject an FMU that lacks any function of the interface, offered or not. */
-#define NOT_OFFERED(name, ...)                                                                   \
+#define NOT_OFFERED(name, ...)                                                                     \
     fmi2Status fmi2##name(__VA_ARGS__) { return status(refuse(c, #name " is not offered")); }
 
 NOT_OFFERED(CancelStep, fmi2Component c)
-NOT_OFFERED(GetDirectionalDerivative, fmi2Component c, const fmi2ValueReference unknowns[], size_t m,
-            const fmi2ValueReference knowns[], size_t n, const fmi2Real seed[], fmi2Real result[])
+NOT_OFFERED(GetDirectionalDerivative, fmi2Component c, const fmi2ValueReference unknowns[],
+            size_t m, const fmi2ValueReference knowns[], size_t n, const fmi2Real seed[],
+            fmi2Real result[])
 NOT_OFFERED(SetRealInputDerivatives, fmi2Component c, const fmi2ValueReference vr[], size_t n,
             const fmi2Integer orders[], const fmi2Real values[])
 NOT_OFFERED(GetRealOutputDerivatives, fmi2Component c, const fmi2ValueReference vr[], size_t n,
@@ -123,9 +130,9 @@ fmi2Status fmi2GetBooleanStatus(fmi2Component c, const fmi2StatusKind kind, fmi2
     return kind == fmi2Terminated ? fmi2OK : fmi2Discard;
 }
 
-#define NO_STATUS(name, Type)                                                                    \
-    fmi2Status fmi2##name(fmi2Component c, const fmi2StatusKind kind, Type *value) {             \
-        return c ? fmi2Discard : fmi2Error;                                                      \
+#define NO_STATUS(name, Type)                                                                      \
+    fmi2Status fmi2##name(fmi2Component c, const fmi2StatusKind kind, Type *value) {               \
+        return c ? fmi2Discard : fmi2Error;                                                        \
     }
 
 NO_STATUS(GetStatus, fmi2Status)

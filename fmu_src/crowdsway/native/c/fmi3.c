@@ -13,8 +13,9 @@ static void report(const Instance *instance, const char *message) {
                                                         "logStatusError", message);
 }
 
-#define INSTANTIATION                                                                            \
-    fmi3String name, fmi3String token, fmi3String resources, fmi3Boolean visible, fmi3Boolean logging
+#define INSTANTIATION                                                                              \
+    fmi3String name, fmi3String token, fmi3String resources, fmi3Boolean visible,                  \
+        fmi3Boolean logging
 #define HOST fmi3InstanceEnvironment environment, fmi3LogMessageCallback callback
 #define LOGGER ((Logger){report, (void (*)(void))callback, environment, logging})
 
@@ -70,23 +71,32 @@ fmi3Status fmi3DoStep(fmi3Instance c, fmi3Float64 time, fmi3Float64 step, fmi3Bo
 }
 
 static bool scalars(fmi3Instance c, size_t references, size_t values) {
-    return references == values || refuse(c, "every variable is a scalar, so the counts must match");
+    return references == values ||
+           refuse(c, "every variable is a scalar, so the counts must match");
 }
 
 #define REFERENCES fmi3Instance c, const fmi3ValueReference vr[], size_t n
-#define ACCESSORS(Type, getter, setter)                                                          \
-    fmi3Status fmi3Get##Type(REFERENCES, fmi3##Type values[], size_t m) {                        \
-        return status(scalars(c, n, m) && getter);                                               \
-    }                                                                                            \
-    fmi3Status fmi3Set##Type(REFERENCES, const fmi3##Type values[], size_t m) {                  \
-        return status(scalars(c, n, m) && setter);                                               \
+#define ACCESSORS(Type, getter, setter)                                                            \
+    fmi3Status fmi3Get##Type(REFERENCES, fmi3##Type values[], size_t m) {                          \
+        return status(scalars(c, n, m) && getter);                                                 \
+    }                                                                                              \
+    fmi3Status fmi3Set##Type(REFERENCES, const fmi3##Type values[], size_t m) {                    \
+        return status(scalars(c, n, m) && setter);                                                 \
     }
 #define ABSENT(Type) ACCESSORS(Type, instance_lacks_type(c, n), instance_lacks_type(c, n))
 
 ACCESSORS(Float64, instance_get(c, false, vr, n, values), instance_set(c, false, vr, n, values))
 ACCESSORS(Int32, instance_get(c, true, vr, n, values), instance_set(c, true, vr, n, values))
-ABSENT(Float32) ABSENT(Int8) ABSENT(UInt8) ABSENT(Int16) ABSENT(UInt16) ABSENT(UInt32)
-ABSENT(Int64) ABSENT(UInt64) ABSENT(Boolean) ABSENT(String)
+ABSENT(Float32)
+ABSENT(Int8)
+ABSENT(UInt8)
+ABSENT(Int16)
+ABSENT(UInt16)
+ABSENT(UInt32)
+ABSENT(Int64)
+ABSENT(UInt64)
+ABSENT(Boolean)
+ABSENT(String)
 
 fmi3Status fmi3GetBinary(REFERENCES, size_t sizes[], fmi3Binary values[], size_t m) {
     return status(instance_lacks_type(c, n));
@@ -97,7 +107,9 @@ fmi3Status fmi3SetBinary(REFERENCES, const size_t sizes[], const fmi3Binary valu
 }
 
 fmi3Status fmi3GetFMUState(fmi3Instance c, fmi3FMUState *s) { return status(snapshot_take(c, s)); }
-fmi3Status fmi3SetFMUState(fmi3Instance c, fmi3FMUState s) { return status(snapshot_restore(c, s)); }
+fmi3Status fmi3SetFMUState(fmi3Instance c, fmi3FMUState s) {
+    return status(snapshot_restore(c, s));
+}
 fmi3Status fmi3FreeFMUState(fmi3Instance c, fmi3FMUState *s) { return status(snapshot_free(c, s)); }
 
 fmi3Status fmi3SerializedFMUStateSize(fmi3Instance c, fmi3FMUState s, size_t *size) {
@@ -114,10 +126,10 @@ fmi3Status fmi3DeserializeFMUState(fmi3Instance c, const fmi3Byte bytes[], size_
 }
 
 /* FMI 3 requires every function to be exported, offered or not. */
-#define NOT_OFFERED(name, ...)                                                                   \
+#define NOT_OFFERED(name, ...)                                                                     \
     fmi3Status fmi3##name(__VA_ARGS__) { return status(refuse(c, #name " is not offered")); }
-#define DERIVATIVES                                                                              \
-    const fmi3ValueReference knowns[], size_t k, const fmi3Float64 seed[], size_t s,             \
+#define DERIVATIVES                                                                                \
+    const fmi3ValueReference knowns[], size_t k, const fmi3Float64 seed[], size_t s,               \
         fmi3Float64 result[], size_t m
 
 NOT_OFFERED(EnterEventMode, fmi3Instance c)
@@ -133,14 +145,16 @@ NOT_OFFERED(GetVariableDependencies, fmi3Instance c, fmi3ValueReference vr, size
             fmi3ValueReference others[], size_t theirs[], fmi3DependencyKind kinds[], size_t n)
 NOT_OFFERED(GetDirectionalDerivative, REFERENCES, DERIVATIVES)
 NOT_OFFERED(GetAdjointDerivative, REFERENCES, DERIVATIVES)
-NOT_OFFERED(GetOutputDerivatives, REFERENCES, const fmi3Int32 orders[], fmi3Float64 values[], size_t m)
+NOT_OFFERED(GetOutputDerivatives, REFERENCES, const fmi3Int32 orders[], fmi3Float64 values[],
+            size_t m)
 NOT_OFFERED(GetClock, REFERENCES, fmi3Clock values[])
 NOT_OFFERED(SetClock, REFERENCES, const fmi3Clock values[])
 NOT_OFFERED(GetIntervalDecimal, REFERENCES, fmi3Float64 values[], fmi3IntervalQualifier kinds[])
 NOT_OFFERED(GetIntervalFraction, REFERENCES, fmi3UInt64 counts[], fmi3UInt64 resolutions[],
             fmi3IntervalQualifier kinds[])
 NOT_OFFERED(SetIntervalDecimal, REFERENCES, const fmi3Float64 values[])
-NOT_OFFERED(SetIntervalFraction, REFERENCES, const fmi3UInt64 counts[], const fmi3UInt64 resolutions[])
+NOT_OFFERED(SetIntervalFraction, REFERENCES, const fmi3UInt64 counts[],
+            const fmi3UInt64 resolutions[])
 NOT_OFFERED(GetShiftDecimal, REFERENCES, fmi3Float64 values[])
 NOT_OFFERED(GetShiftFraction, REFERENCES, fmi3UInt64 counts[], fmi3UInt64 resolutions[])
 NOT_OFFERED(SetShiftDecimal, REFERENCES, const fmi3Float64 values[])

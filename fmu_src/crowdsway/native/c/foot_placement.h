@@ -3,8 +3,19 @@
 #include "gait.h"
 
 enum { FP_FREQUENCY = OWN_PROPERTY, FP_LEG, FP_MARGIN, FP_CONTROL, foot_placement_properties };
-enum { FP_M, FP_Z, FP_V, FP_COUNTDOWN, FP_W2, FP_SIDE, FP_STANCE, FP_PER_W, FP_B, FP_ABSOLUTE,
-       foot_placement_columns };
+enum {
+    FP_M,
+    FP_Z,
+    FP_V,
+    FP_COUNTDOWN,
+    FP_W2,
+    FP_SIDE,
+    FP_STANCE,
+    FP_PER_W,
+    FP_B,
+    FP_ABSOLUTE,
+    foot_placement_columns
+};
 
 static Error foot_placement_conflict(const double *least, const double *most) {
     (void)most;
@@ -57,7 +68,8 @@ INLINE Outcome foot_placement_step(Walkers w, Deck deck, double h) {
     if (any(lands)) {
         const Pack side = choose(lands, -get(w, FP_SIDE), get(w, FP_SIDE));
         const Mask absolute = get(w, FP_ABSOLUTE) != 0;
-        const Pack sensed = any(absolute) ? choose(absolute, s.v + velocity_after(deck, first), s.v) : s.v;
+        const Pack sensed =
+            any(absolute) ? choose(absolute, s.v + velocity_after(deck, first), s.v) : s.v;
         s.x = choose(lands, -sensed * get(w, FP_PER_W) - side * get(w, FP_B), s.x);
         s = swing(s, w2, acceleration_after(deck, first), deck.jerk, h - first);
         next += choose(lands, get(w, FP_STANCE), all(0));

@@ -23,7 +23,8 @@ INLINE Walkers ahead(Walkers w) { return (Walkers){w.first + 256, w.stride}; }
 
 INLINE void prefetch(Walkers w, size_t index) {
 #if PACK > 1
-    for (size_t lane = 0; lane < PACK; lane += 8) __builtin_prefetch(w.first + index * w.stride + lane);
+    for (size_t lane = 0; lane < PACK; lane += 8)
+        __builtin_prefetch(w.first + index * w.stride + lane);
 #else
     (void)w, (void)index;
 #endif

@@ -58,7 +58,8 @@ void instance_free(Instance *instance) {
 bool instance_reset(Instance *instance) {
     if (!instance) return false;
     instance_drop_model(instance);
-    for (size_t i = 0; i < description.size; i++) instance->values[i] = description.variables[i].start;
+    for (size_t i = 0; i < description.size; i++)
+        instance->values[i] = description.variables[i].start;
     instance->mode = INSTANTIATED;
     return true;
 }
@@ -75,7 +76,8 @@ void instance_drop_model(Instance *instance) {
     instance->model = NULL;
 }
 
-bool instance_set_logging(Instance *instance, bool on, size_t count, const char *const *categories) {
+bool instance_set_logging(Instance *instance, bool on, size_t count,
+                          const char *const *categories) {
     if (!instance) return false;
     for (size_t i = 0; i < count; i++)
         if (!categories || !categories[i] || strcmp(categories[i], "logStatusError") != 0)
@@ -111,7 +113,8 @@ bool instance_step(Instance *instance, double time, double step) {
     /* Hosts round the communication point, some to single precision or to nanoseconds. */
     const double reached = instance->values[TIME];
     if (fabs(time - reached) > 1e-3 * step + 1e-6 * fabs(reached) + 1e-9)
-        return refuse(instance, "the step starts at %.9g s, but the model is at %.9g s", time, reached);
+        return refuse(instance, "the step starts at %.9g s, but the model is at %.9g s", time,
+                      reached);
     const Error error = description.model->step(instance->model, step);
     if (error) return refuse(instance, "%s", error);
     instance->values[TIME] = time + step;

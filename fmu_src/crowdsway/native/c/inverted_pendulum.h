@@ -3,8 +3,19 @@
 #include "runge_kutta.h"
 
 enum { IP_OMEGA = OWN_PROPERTY, IP_LAMBDA, IP_A, IP_P, IP_NU, inverted_pendulum_properties };
-enum { IP_M, IP_X, IP_V, IP_F, IP_FOOT, IP_L, IP_NU2, IP_A2, IP_W2, IP_SCALE,
-       inverted_pendulum_columns };
+enum {
+    IP_M,
+    IP_X,
+    IP_V,
+    IP_F,
+    IP_FOOT,
+    IP_L,
+    IP_NU2,
+    IP_A2,
+    IP_W2,
+    IP_SCALE,
+    inverted_pendulum_columns
+};
 enum { MOST_SWITCHES = 4 };
 
 /* `foot` is side * p. */
@@ -19,7 +30,8 @@ INLINE Pack pendulum_f(const void *law, Pack x, Pack v, Pack push) {
 }
 
 static Error inverted_pendulum_conflict(const double *least, const double *most) {
-    return least[IP_P] > most[IP_A] ? NULL : "p must exceed a for every walker, or the gait dies out";
+    return least[IP_P] > most[IP_A] ? NULL
+                                    : "p must exceed a for every walker, or the gait dies out";
 }
 
 static double inverted_pendulum_rate(const double *least, const double *most) {
@@ -50,7 +62,8 @@ INLINE Pack crossing_guess(Pack foot, Sway from, Pack end, Pack span) {
     const Pack side = choose(foot > 0, all(1), all(-1));
     const Pack c = larger(side * from.x, all(0)), b = side * from.v * span, a = side * end - b - c;
     const Pack root = square_root(larger(b * b - 4 * a * c, all(0)));
-    return span * clip(ratio(choose(b < 0, 2 * c, b + root), choose(b < 0, root - b, -2 * a)), all(1));
+    return span *
+           clip(ratio(choose(b < 0, 2 * c, b + root), choose(b < 0, root - b, -2 * a)), all(1));
 }
 
 INLINE Outcome inverted_pendulum_step(Walkers w, Deck deck, double h) {

@@ -67,13 +67,15 @@ INLINE size_t advance_on_ports(Step *step, size_t columns, const Table table, Po
         const size_t count = table.count - first < BATCH ? table.count - first : BATCH;
         _Alignas(64) uint32_t offset[BATCH]; /* of each walker's cell, in doubles */
         _Alignas(64) CellLoad loads[BATCH];
-        for (size_t i = 0; i < count; i += PACK) store_whole(offset + i, 2 * load(column(&table, CELL) + first + i));
+        for (size_t i = 0; i < count; i += PACK)
+            store_whole(offset + i, 2 * load(column(&table, CELL) + first + i));
         for (size_t i = 0; i < count; i += PACK) {
             const Pack along = load(column(&table, ALONG) + first + i);
             const Deck deck = {feel(at.pairs[ACCELERATION], offset + i, along),
                                feel(at.pairs[JERK], offset + i, along),
                                feel(at.pairs[DECK_VELOCITY], offset + i, along)};
-            const Pack forces = step_pack(step, columns, pack_at(&table, first + i), deck, h, &fallen);
+            const Pack forces =
+                step_pack(step, columns, pack_at(&table, first + i), deck, h, &fallen);
             store_pairs(loads + i, forces, forces * along);
         }
         UNROLL(4)
@@ -95,20 +97,20 @@ static void walk(Table *table, double time, void (*relocate)(void *, size_t), vo
     }
 }
 
-#define DEFINE_LAW(name)                                                                          \
-    static size_t name##_advance(Table *table, Ports *ports, const Motion *deck, double h,        \
-                                 double *force) {                                                 \
-        if (!ports) return advance_uniform(name##_step, name##_columns, *table, *deck, h, force); \
-        return advance_on_ports(name##_step, name##_columns, *table, ports, deck, h, force);      \
-    }                                                                                             \
-    static void name##_phasors(const Table *table, size_t first, double sway[LANES],              \
-                               double lead[LANES]) {                                              \
-        for (size_t i = 0; i < LANES; i += PACK) {                                                \
-            const Sway phasor = name##_phasor(pack_at(table, first + i));                         \
-            store(sway + i, phasor.x), store(lead + i, phasor.v);                                 \
-        }                                                                                         \
-    }                                                                                             \
-    static const Law name = {name##_properties, name##_columns, name##_conflict, name##_rate,     \
+#define DEFINE_LAW(name)                                                                           \
+    static size_t name##_advance(Table *table, Ports *ports, const Motion *deck, double h,         \
+                                 double *force) {                                                  \
+        if (!ports) return advance_uniform(name##_step, name##_columns, *table, *deck, h, force);  \
+        return advance_on_ports(name##_step, name##_columns, *table, ports, deck, h, force);       \
+    }                                                                                              \
+    static void name##_phasors(const Table *table, size_t first, double sway[LANES],               \
+                               double lead[LANES]) {                                               \
+        for (size_t i = 0; i < LANES; i += PACK) {                                                 \
+            const Sway phasor = name##_phasor(pack_at(table, first + i));                          \
+            store(sway + i, phasor.x), store(lead + i, phasor.v);                                  \
+        }                                                                                          \
+    }                                                                                              \
+    static const Law name = {name##_properties, name##_columns, name##_conflict, name##_rate,      \
                              name##_start,      name##_advance, name##_phasors}
 
 DEFINE_LAW(van_der_pol);

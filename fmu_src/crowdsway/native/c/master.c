@@ -37,7 +37,8 @@ EXPORT void master_free(Master *master) {
 EXPORT Error master_start(Master *master, const CrowdPlan *crowd_plan, double *crowd_values,
                           const BridgePlan *bridge_plan, double *bridge_values, int isa) {
     Error error = crowd_class.create(crowd_plan, crowd_values, (Isa)isa, NULL, &master->crowd);
-    if (!error) error = bridge_class.create(bridge_plan, bridge_values, (Isa)isa, NULL, &master->bridge);
+    if (!error)
+        error = bridge_class.create(bridge_plan, bridge_values, (Isa)isa, NULL, &master->bridge);
     if (!error) exchange(master->crowd, master->bridge);
     return error;
 }

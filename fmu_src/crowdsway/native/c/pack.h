@@ -97,8 +97,9 @@ INLINE Pack wrapped(Pack turns) { return turns - ((turns + ROUNDER) - ROUNDER); 
 /* cos(2 pi turns) to 5e-14, as the sine series about the nearest zero. */
 INLINE Pack cos_turns(Pack turns) {
     const Pack x = TURN * (0.25 - magnitude(wrapped(turns))), q = x * x, qq = q * q;
-    const Pack even = 1 + qq * (1 / 120. + qq * (1 / 362880. + qq * (1 / 6227020800. +
-                                                            qq * (1 / 355687428096000.))));
+    const Pack even =
+        1 +
+        qq * (1 / 120. + qq * (1 / 362880. + qq * (1 / 6227020800. + qq * (1 / 355687428096000.))));
     const Pack odd = 1 / 6. + qq * (1 / 5040. + qq * (1 / 39916800. + qq * (1 / 1307674368000.)));
     return x * (even - q * odd);
 }

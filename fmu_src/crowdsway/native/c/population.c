@@ -48,7 +48,8 @@ Error reserve_walkers(Crowd *crowd, size_t count) {
 /* The last cell that starts at or before a position, looking next to `hint` first. */
 static size_t find_cell(const Reals *stations, double position, size_t hint) {
     const double *at = stations->at;
-    const size_t next = position < at[hint] ? hint - (hint > 0) : hint + (hint + 2 < stations->size);
+    const size_t next =
+        position < at[hint] ? hint - (hint > 0) : hint + (hint + 2 < stations->size);
     if (at[next] <= position && position < at[next + 1]) return next;
     size_t low = 0, high = stations->size - 1;
     while (high - low > 1) {
@@ -102,7 +103,8 @@ void set_count(Crowd *crowd, size_t count) {
     table->count = count;
 }
 
-/* Find a walker's new cell. For one who has left the stretch, a stranger enters at its other end. */
+/* Find a walker's new cell. For one who has left the stretch, a stranger enters at its other end.
+ */
 void relocate_walker(void *model, size_t index) {
     Crowd *crowd = model;
     const Reals *stations = &crowd->plan->stations;

@@ -29,8 +29,11 @@ static inline size_t port_space(size_t stations) { return (3 * FIELDS + 1) * sta
 
 static inline Ports ports_in(const CrowdPlan *plan, double *space, CellLoad *load) {
     const size_t n = plan->stations.size;
-    return (Ports){plan, {space, space + n, space + 2 * n},
-                   {space + 3 * n, space + 5 * n, space + 7 * n}, space + 9 * n, load};
+    return (Ports){plan,
+                   {space, space + n, space + 2 * n},
+                   {space + 3 * n, space + 5 * n, space + 7 * n},
+                   space + 9 * n,
+                   load};
 }
 
 static inline bool same_bands(const CrowdPlan *plan, size_t first, size_t count) {
@@ -76,7 +79,8 @@ static inline void spread_to_stations(Ports *ports, const Motion *deck) {
         /* Modes share their band, and three a pass save two thirds of the stores. */
         taken = size > 2 && same_bands(plan, k, 3) ? 3 : 1;
         if (taken == 3) add_three_ports(a, j, v, shape, size, deck + k);
-        else for (size_t s = 0; s < size; s++) add_port(a, j, v, s, shape[s], port);
+        else
+            for (size_t s = 0; s < size; s++) add_port(a, j, v, s, shape[s], port);
         shape += taken * size;
     }
     for (size_t field = 0; field < FIELDS; field++)

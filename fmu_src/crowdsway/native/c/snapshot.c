@@ -22,7 +22,8 @@ static Snapshot **link_to(Instance *instance, const void *handle) {
 }
 
 /* Put `numbers` under `reused`, or under a new handle if that is NULL. */
-static bool keep(Instance *instance, double *numbers, size_t size, Snapshot *reused, void **handle) {
+static bool keep(Instance *instance, double *numbers, size_t size, Snapshot *reused,
+                 void **handle) {
     Snapshot *snapshot = reused ? reused : malloc(sizeof *snapshot);
     if (!snapshot) {
         free(numbers);
@@ -56,7 +57,8 @@ static Error revive(Isa isa, const double *numbers, size_t size, double **values
     if (!all_finite(numbers, size)) return "the state is not finite";
     const double mode = numbers[0];
     const bool running = mode == STEPPING || mode == TERMINATED;
-    if (!running && (size != head || (mode != INSTANTIATED && mode != INITIALIZING))) return WRONG_SIZE;
+    if (!running && (size != head || (mode != INSTANTIATED && mode != INITIALIZING)))
+        return WRONG_SIZE;
     for (size_t i = 0; i < description.size; i++)
         if (!accepts(description.variables + i, numbers[1 + i]))
             return "the state holds a value outside its range";
@@ -64,7 +66,8 @@ static Error revive(Isa isa, const double *numbers, size_t size, double **values
     if (!*values) return OUT_OF_MEMORY;
     memcpy(*values, numbers + 1, description.size * sizeof(double));
     const Saved saved = {numbers + head, size - head};
-    return running ? description.model->create(description.plan, *values, isa, &saved, model) : NULL;
+    return running ? description.model->create(description.plan, *values, isa, &saved, model)
+                   : NULL;
 }
 
 bool snapshot_restore(Instance *instance, void *handle) {
@@ -96,7 +99,8 @@ bool snapshot_free(Instance *instance, void **handle) {
 
 static uint64_t checksum(const void *bytes, size_t numbers) {
     uint64_t sum = numbers, word;
-    for (const char *letter = description.token; *letter; letter++) sum = mix(sum, (uint8_t)*letter);
+    for (const char *letter = description.token; *letter; letter++)
+        sum = mix(sum, (uint8_t)*letter);
     for (size_t i = 0; i < numbers; i++) {
         memcpy(&word, (const char *)bytes + i * sizeof word, sizeof word);
         sum = mix(sum, word);
@@ -123,7 +127,8 @@ bool snapshot_serialize(Instance *instance, void *handle, void *bytes, size_t si
 }
 
 bool snapshot_deserialize(Instance *instance, const void *bytes, size_t size, void **handle) {
-    if (!instance || !handle || !bytes) return refuse(instance, "the state or its handle is missing");
+    if (!instance || !handle || !bytes)
+        return refuse(instance, "the state or its handle is missing");
     if (size % sizeof(double) || size < 2 * sizeof(double)) return refuse(instance, WRONG_SIZE);
     const size_t count = size / sizeof(double) - 1;
     uint64_t sum;

@@ -10,7 +10,8 @@
 static double stretch(const Bridge *bridge, size_t part, size_t index) {
     if (index == part) return 1;
     if (part < bridge->modes || index >= bridge->modes) return 0;
-    return -bridge->plan->at_dampers.at[index * (size_t)bridge->plan->dampers + part - bridge->modes];
+    return -bridge->plan->at_dampers
+                .at[index * (size_t)bridge->plan->dampers + part - bridge->modes];
 }
 
 double damper_stroke(const Bridge *bridge, size_t damper) {

@@ -45,5 +45,6 @@ INLINE Outcome van_der_pol_step(Walkers w, Deck deck, double h) {
 INLINE Sway van_der_pol_phasor(Walkers w) {
     const Mask there = get(w, VDP_M) > 0;
     const Pack omega = square_root(choose(there, get(w, VDP_W2), all(1)));
-    return (Sway){choose(there, get(w, VDP_X), all(0)), choose(there, -get(w, VDP_V) / omega, all(0))};
+    return (Sway){choose(there, get(w, VDP_X), all(0)),
+                  choose(there, -get(w, VDP_V) / omega, all(0))};
 }

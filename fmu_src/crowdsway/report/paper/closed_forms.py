@@ -37,8 +37,9 @@ def limit_cycle(fig8: Case) -> Plate:
     right.set(xlabel="Time", ylabel="Acceleration")
     period = 4 / walker["omega"] * np.arccosh(walker["p"] / walker["a"])
     caption = (
-        f"One inverted-pendulum walker on rigid ground, with ω = ν = {walker['omega']:g}. Its sway settles at "
-        f"{np.abs(x[-750:]).max():.4f}; the closed form has p − a = {walker['p'] - walker['a']:g} and a period of {period:.3f}."
+        f"One inverted-pendulum walker on rigid ground, with ω = ν = {walker['omega']:g}. Its "
+        f"sway settles at {np.abs(x[-750:]).max():.4f}; the closed form has p − a = "
+        f"{walker['p'] - walker['a']:g} and a period of {period:.3f}."
     )
     table = columns_csv({"time": time, "x": x, "velocity": v, "acceleration": acceleration})
     return Plate(
@@ -79,9 +80,10 @@ def balance(fig3: Case, published: int) -> Plate:
     axes.set(**AXES, xlim=(0, 1.35), ylim=(0, 0.5))
     axes.legend()
     caption = (
-        f"With ω = {omega:g} the two balances first meet at n = {critical:.1f}. The frequency rule gives "
-        f"ω = {orbit.omega:.4f} at n = {published}, and there B = {orbit.walker_amplitude:.4f} and "
-        f"A = {orbit.deck_amplitude:.4f}: B lies below a, where the paper's sign puts it above."
+        f"With ω = {omega:g} the two balances first meet at n = {critical:.1f}. The frequency "
+        f"rule gives ω = {orbit.omega:.4f} at n = {published}, and there B = "
+        f"{orbit.walker_amplitude:.4f} and A = {orbit.deck_amplitude:.4f}: B lies below a, where "
+        "the paper's sign puts it above."
     )
     return Plate(
         "fig2",
@@ -120,11 +122,11 @@ def strip(fig3: Case) -> Plate:
     axes.set(**AXES, xlim=(0, 1.35), ylim=(0, 0.5))
     axes.legend()
     caption = (
-        f"The paper's figure is a sketch, so the range of ω is ours. These {omegas.size} walkers have an exact "
-        f"locked orbit on a deck with Ω = {orbit.system.deck_frequency:.4f} and h = {orbit.system.deck_decay:.4f}; "
-        "the fastest of them have only a small root. "
-        f"On Fig. 3's deck, fewer than n* = {theory.no_locking_bound(system, omegas[0], omegas[-1]):.0f} of them cannot "
-        "lock at frequency one; that rules out no other kind of sway."
+        f"The paper's figure is a sketch, so the range of ω is ours. These {omegas.size} walkers "
+        f"have an exact locked orbit on a deck with Ω = {orbit.system.deck_frequency:.4f} and h = "
+        f"{orbit.system.deck_decay:.4f}; the fastest of them have only a small root. On Fig. 3's "
+        f"deck, fewer than n* = {theory.no_locking_bound(system, omegas[0], omegas[-1]):.0f} of "
+        "them cannot lock at frequency one; that rules out no other kind of sway."
     )
     tables = {
         "": columns_csv({"walker_amplitude": size, "slowest": low, "fastest": high}),

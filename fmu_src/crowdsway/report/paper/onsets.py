@@ -51,7 +51,7 @@ def onset_panel(axes: Any, table: Table, published: int) -> None:
 
 
 def figure3(case: Case, published: int) -> Plate:
-    """Fig. 3, with ω following the frequency rule above the published threshold, as in the paper."""
+    """Fig. 3, with ω following the frequency rule above the published threshold."""
     system = theory.PaperSystem.from_case(case)
     table = sweep(
         case, SIZES, lambda n: {"omega": theory.frequency_rule(system, n)} if n > published else {}
@@ -82,9 +82,10 @@ def figure3(case: Case, published: int) -> Plate:
     bottom.set(xlabel=CROWD, ylabel="Angular frequency")
     bottom.legend()
     caption = (
-        f"As in the paper, ω is fixed up to n = {published} and follows the frequency rule above. Released from y = 1, "
-        f"this crowd stays locked from n = {first}. From rest the deck never exceeds {table['amplitude_from_rest'].max():.2g}. "
-        "In a quiet crowd the first harmonics cancel, and the deck's faint motion is mostly their third."
+        f"As in the paper, ω is fixed up to n = {published} and follows the frequency rule above. "
+        f"Released from y = 1, this crowd stays locked from n = {first}. From rest the deck never "
+        f"exceeds {table['amplitude_from_rest'].max():.2g}. In a quiet crowd the first harmonics "
+        "cancel, and the deck's faint motion is mostly their third."
     )
     series = columns_csv({"time": seen.time, "walker_1": seen.sway[:, 0], "deck": seen.deck})
     return Plate(
@@ -113,8 +114,9 @@ def figure4(case: Case, table: Table, published: int) -> Plate:
     bottom.set(xlabel=CROWD, ylabel="Transversal exponent", xlim=top.get_xlim())
     bottom.legend()
     caption = (
-        f"After {case.run.duration:g} time units. The locked orbit is stable from n = {stable:.1f}, but this release "
-        f"reaches it only from n = {first_locked(table)}. ΔΦ is in cycles: 0 in step, 0.25 at random."
+        f"After {case.run.duration:g} time units. The locked orbit is stable from n = "
+        f"{stable:.1f}, but this release reaches it only from n = {first_locked(table)}. ΔΦ is in "
+        "cycles: 0 in step, 0.25 at random."
     )
     tables = {
         "": columns_csv(table),
@@ -142,8 +144,9 @@ def bump(case: Case) -> Plate:
     log_ticks(axes.yaxis, (1,))
     figure.legend(loc="outside right upper")
     caption = (
-        f"Medians over {len(seeds)} seeds. The highest between 10 and 40 walkers is {'; '.join(heights)}. "
-        "The release puts the whole crowd in step. That state is unstable, but the smaller the crowd, the more slowly it breaks up."
+        f"Medians over {len(seeds)} seeds. The highest between 10 and 40 walkers is "
+        f"{'; '.join(heights)}. The release puts the whole crowd in step. That state is unstable, "
+        "but the smaller the crowd, the more slowly it breaks up."
     )
     return Plate(
         "fig4-bump",
@@ -162,7 +165,10 @@ def figure6(table: Table) -> Plate:
     right.plot(table["walkers"], table["walker_period"], "o", markersize=3)
     right.set(xlabel=CROWD, ylabel="Walker period")
     locked = table["walker_period"][table["walkers"] >= first_locked(table)]
-    caption = f"Fig. 4's runs. Once locked the ratio is 1, and the period goes from {locked[0]:.2f} to {locked[-1]:.2f} as the crowd grows."
+    caption = (
+        f"Fig. 4's runs. Once locked the ratio is 1, and the period goes from {locked[0]:.2f} to "
+        f"{locked[-1]:.2f} as the crowd grows."
+    )
     columns = {
         name: table[name] for name in ("walkers", "period_ratio", "walker_period", "deck_period")
     }
@@ -181,8 +187,9 @@ def figure8(case: Case, published: int) -> Plate:
     bottom.set(xlabel=CROWD, ylabel="Share locked to the deck", ylim=(-0.03, 1.03))
     rest = table["walkers"][table["amplitude_from_rest"] > 0.1]
     caption = (
-        f"With p = 2 and ν = ω. Released, the deck wobbles from n = {first_locked(table)}; from rest, first at "
-        f"n = {rest.min(initial=np.inf):g}. Locking stays partial, with phase slips. The paper's figure has two panels; the third is ours."
+        f"With p = 2 and ν = ω. Released, the deck wobbles from n = {first_locked(table)}; from "
+        f"rest, first at n = {rest.min(initial=np.inf):g}. Locking stays partial, with phase "
+        "slips. The paper's figure has two panels; the third is ours."
     )
     return Plate(
         "fig8",
@@ -222,7 +229,11 @@ def basins(case: Case, published: int) -> Plate:
     mark(axes, published, f"The paper's threshold, {published}", RED, ":")
     axes.set(xlabel=CROWD, ylabel="Initial deck displacement")
     axes.legend(loc="lower right")
-    caption = f"Fig. 3's system with ω fixed, {len(seeds)} seeds a cell. The quiet and the locked state coexist, so the threshold depends on the push. In the hatched part the locked orbit is unstable: those runs are still breaking up at t = {case.run.duration:g}."
+    caption = (
+        f"Fig. 3's system with ω fixed, {len(seeds)} seeds a cell. The quiet and the locked state "
+        "coexist, so the threshold depends on the push. In the hatched part the locked orbit is "
+        f"unstable: those runs are still breaking up at t = {case.run.duration:g}."
+    )
     columns = {
         "walkers": np.tile(sizes, len(releases)),
         "release": np.repeat(releases, len(sizes)),

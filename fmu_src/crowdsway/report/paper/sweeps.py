@@ -19,7 +19,7 @@ SIZES = sorted({*range(2, 50, 2), *range(50, 301, 5), *range(150, 186)})
 def sweep(
     case: Case, sizes: Sequence[int], extra: Callable[[int], Settings] = lambda walkers: {}
 ) -> dict[str, Floats]:
-    """Final amplitudes after the case's release and from rest, and the released run's diagnostics."""
+    """Final amplitudes after the release and from rest, and the released run's diagnostics."""
     coupling = CompiledCoupling(case)
 
     def one(walkers: int) -> dict[str, float]:

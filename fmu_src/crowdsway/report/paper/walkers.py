@@ -38,7 +38,10 @@ def colour_plots(name: str, title: str, case: Case, sizes: Sequence[int]) -> Pla
         )
     axes[0].set_ylabel("Walker")
     figure.colorbar(mesh, label="Sway over the largest")
-    caption = f"The last 40 time units after a release from y = 1. The order parameter is {', '.join(orders)}."
+    caption = (
+        "The last 40 time units after a release from y = 1. The order parameter is "
+        f"{', '.join(orders)}."
+    )
     return Plate(name, title, caption, image_bytes(figure), tables)
 
 
@@ -76,7 +79,10 @@ def animation(fig8: Case, walkers: int) -> Plate:
     palette, movie = frames[0].quantize(64), io.BytesIO()
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     first.save(movie, "GIF", save_all=True, append_images=rest, duration=50, loop=0)
-    caption = f"{walkers} of Fig. 8's walkers on a deck that starts at rest. It passes an amplitude of {ONSET_AMPLITUDE} at t = {onset:.0f}."
+    caption = (
+        f"{walkers} of Fig. 8's walkers on a deck that starts at rest. It passes an amplitude of "
+        f"{ONSET_AMPLITUDE} at t = {onset:.0f}."
+    )
     return Plate(
         "onset",
         "Through the onset",

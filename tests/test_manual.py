@@ -1,0 +1,119 @@
+"""The README, the manual and the examples do what they say."""
+
+import os
+import re
+import runpy
+import shutil
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import crowdsway
+from support import ROOT, needs, python, run
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLES = ROOT / "examples"
+
+
+def blocks(page, language):
+    return re.findall(rf"(?s)```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"))
+
+
+def test_the_reference_tables_are_those_of_the_code():
+    script = runpy.run_path(str(ROOT / "docs" / "update_tables.py"))
+    tables, texts = script["tables"](), [page.read_text("utf-8") for page in PAGES]
+    assert [script["updated"](text, tables) for text in texts] == texts
+    assert all(table in "".join(texts) for table in tables.values())
+
+
+def test_every_link_leads_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            assert (page.parent / target).is_file(), (page.name, target)
+            if anchor:
+                headings = re.findall(r"(?m)^#+ (.*)", (page.parent / target).read_text("utf-8"))
+                assert anchor in [
+                    re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings
+                ]
+
+
+def test_the_readmes_python_and_the_manuals_case(tmp_path):
+    limit, peak = map(
+        float, python("-c", *blocks("README.md", "python"), cwd=tmp_path).stdout.split()
+    )
+    assert (round(limit), 0 < peak < 0.3, (tmp_path / "fmus" / "crowd.fmu").exists()) == (
+        125,
+        True,
+        True,
+    )
+    case = crowdsway.Case.from_dict(tomllib.loads(*blocks("docs/case-file.md", "toml")))
+    assert crowdsway.stability(case).critical_walkers == limit
+
+
+@pytest.mark.slow
+def test_the_readmes_first_command_in_a_fresh_copy(tmp_path):
+    """Its second command is the one that CI runs the quick tests with."""
+    needs("git", "bash")
+    run("git", "clone", "-q", ROOT, tmp_path / "a clone")
+    assert (
+        "PASSED"
+        in run("bash", "-ec", blocks("README.md", "sh")[0], cwd=tmp_path / "a clone").stdout
+    )
+
+
+@pytest.mark.slow
+def test_the_walk_through(tmp_path):
+    needs("ccx", "bash")
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    active = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    output = run(
+        "bash", "-ec", "".join(blocks("docs/walkthrough.md", "sh")), cwd=tmp_path, env=active
+    ).stdout
+    limits = [float(size) for size in re.findall(r"Critical crowd: ([\d.]+)", output)]
+    assert "Fails" in output
+    assert limits[1] < limits[0] < 105 * 2.5 < limits[2]
+    assert {"ports.csv", "loads.inp", "report.html"} <= {path.name for path in tmp_path.rglob("*")}
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("own_gait_law", r"pushes with 2[67]\.\d N"),  # m ω² sway is 26.9 N.
+        ("crowd_test", r"unstable from 125 walkers.\nIt passes 0.3 m/s² with 1[3-9]0"),
+        pytest.param(
+            "calculix_to_report",
+            r"Verdict: fail.*\nWrote .*report.html and .*crowd.fmu",
+            marks=pytest.mark.slow,
+        ),
+    ],
+)
+def test_example(tmp_path, name, expected):
+    needs(*["ccx"] * name.startswith("calculix"))
+    assert re.search(expected, python(EXAMPLES / f"{name}.py", tmp_path).stdout)
+
+
+@pytest.mark.slow
+def test_the_field_comparison_is_the_manuals():
+    tables = python(EXAMPLES / "field_comparison.py").stdout.strip().split("\n\n")
+    assert [table in (ROOT / "docs" / "validation.md").read_text("utf-8") for table in tables] == [
+        True
+    ] * 2
+
+
+def test_every_example_is_run_by_a_test():
+    tests = "".join(path.read_text("utf-8") for path in Path(__file__).parent.glob("test_*.py"))
+    assert [path.name for path in EXAMPLES.glob("*.py") if path.stem not in tests] == []
+
+
+@pytest.mark.slow
+def test_the_papers_page_has_every_figure_with_its_data(cli):
+    assert cli("paper", "--out", "paper")[0] == 0
+    page = Path("paper/index.html").read_text("utf-8")
+    assert re.findall(r"<h2>Fig\. (\d):", page) == list("123456789")
+    assert (page.count("data:image/png"), page.count("data:image/gif")) == (11, 1)
+    assert all(
+        Path("paper", name).stat().st_size > 500 for name in re.findall(r'href="([^"]+csv)"', page)
+    )
+    assert 166 <= int(re.search(r"stays locked from n = (\d+)", page)[1]) <= 172
