@@ -3,19 +3,9 @@
 #include "gait.h"
 
 enum { FP_FREQUENCY = OWN_PROPERTY, FP_LEG, FP_MARGIN, FP_CONTROL, foot_placement_properties };
-enum {
-    FP_M,
-    FP_Z,
-    FP_V,
-    FP_COUNTDOWN,
-    FP_W2,
-    FP_SIDE,
-    FP_STANCE,
-    FP_PER_W,
-    FP_B,
-    FP_ABSOLUTE,
-    foot_placement_columns
-};
+/* A large crowd's speed is that of memory, so two columns carry a flag in their sign: the stance
+ * time that of the side, and 1/W that of the control, negative for absolute. */
+enum { FP_M, FP_Z, FP_V, FP_COUNTDOWN, FP_W2, FP_STANCE, FP_PER_W, FP_B, foot_placement_columns };
 
 static Error foot_placement_conflict(const double *least, const double *most) {
     (void)most;
@@ -36,13 +26,11 @@ static void foot_placement_start(const double *property, double chance, double *
     walker[FP_M] = property[MASS];
     walker[FP_Z] = -side * property[FP_MARGIN] * (rising + falling) / 2;
     walker[FP_V] = -side * property[FP_MARGIN] * w * (rising - falling) / 2;
-    walker[FP_SIDE] = side;
     walker[FP_COUNTDOWN] = stance - elapsed;
-    walker[FP_STANCE] = stance;
+    walker[FP_STANCE] = side * stance;
     walker[FP_W2] = w * w;
-    walker[FP_PER_W] = 1 / w;
+    walker[FP_PER_W] = (property[FP_CONTROL] ? -1 : 1) / w;
     walker[FP_B] = property[FP_MARGIN];
-    walker[FP_ABSOLUTE] = property[FP_CONTROL];
 }
 
 /* The solution of z'' = W^2 z - acceleration - jerk t. The series of (cosh Wt - 1)/W^2 and
@@ -60,29 +48,31 @@ INLINE Outcome foot_placement_step(Walkers w, Deck deck, double h) {
     const Mask lands = countdown < h;
     /* The processor cannot foresee which packs will need the columns for landing. */
     if (outgrows_cache(w) && any(get(ahead(w), FP_COUNTDOWN) < h))
-        for (size_t k = FP_SIDE; k < foot_placement_columns; k++) prefetch(ahead(w), k);
+        for (size_t k = FP_STANCE; k < foot_placement_columns; k++) prefetch(ahead(w), k);
     const Pack first = smaller(countdown, all(h));
     Sway s = swing((Sway){get(w, FP_Z), get(w, FP_V)}, w2, deck.acceleration, deck.jerk, first);
     Pack next = countdown - h;
     /* For whoever does not land, this second swing takes no time and changes nothing. */
     if (any(lands)) {
-        const Pack side = choose(lands, -get(w, FP_SIDE), get(w, FP_SIDE));
-        const Mask absolute = get(w, FP_ABSOLUTE) != 0;
+        const Pack stance = choose(lands, -get(w, FP_STANCE), get(w, FP_STANCE));
+        const Pack margin = choose(stance < 0, -get(w, FP_B), get(w, FP_B));
+        const Mask absolute = get(w, FP_PER_W) < 0;
         const Pack sensed =
             any(absolute) ? choose(absolute, s.v + velocity_after(deck, first), s.v) : s.v;
-        s.x = choose(lands, -sensed * get(w, FP_PER_W) - side * get(w, FP_B), s.x);
+        s.x = choose(lands, -sensed * magnitude(get(w, FP_PER_W)) - margin, s.x);
         s = swing(s, w2, acceleration_after(deck, first), deck.jerk, h - first);
-        next += choose(lands, get(w, FP_STANCE), all(0));
+        next += choose(lands, magnitude(stance), all(0));
         /* Padding has no stance, and would land on every step. */
-        next = choose(side == 0, all(DBL_MAX), next);
-        put(w, FP_SIDE, side);
+        next = choose(stance == 0, all(DBL_MAX), next);
+        put(w, FP_STANCE, stance);
     }
     put(w, FP_Z, s.x), put(w, FP_V, s.v), put(w, FP_COUNTDOWN, next);
     return steady(-get(w, FP_M) * w2 * s.x);
 }
 
 INLINE Sway foot_placement_phasor(Walkers w) {
-    const Pack side = get(w, FP_SIDE), stance = choose(side == 0, all(DBL_MAX), get(w, FP_STANCE));
-    const Pack angle = 0.25 - 0.5 * get(w, FP_COUNTDOWN) / stance;
+    const Pack stance = choose(get(w, FP_STANCE) == 0, all(DBL_MAX), get(w, FP_STANCE));
+    const Pack side = choose(stance < 0, all(-1), all(1));
+    const Pack angle = 0.25 - 0.5 * get(w, FP_COUNTDOWN) / magnitude(stance);
     return (Sway){side * cos_turns(angle), side * cos_turns(angle - 0.25)};
 }
