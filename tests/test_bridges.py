@@ -253,5 +253,8 @@ def test_walkers_in_step_on_opposite_lobes_count_as_in_step():
 
 
 def test_stability_says_when_it_cannot_tell():
+    with pytest.raises(crowdsway.NotApplicableError, match="double precision"):
+        damper = {"position": 40.0, "mass": 2000.0, "frequency": 1.0, "damping_ratio": 1e30}
+        crowdsway.stability(NORTH.replace(bridge={"dampers": [damper]}))
     with pytest.raises(crowdsway.NotApplicableError, match=r"cannot tell.*threshold"):
         crowdsway.stability("paper-fig8")

@@ -46,7 +46,7 @@ def occupancy(results: Results) -> str:
     risk = f"a chance below {percent(results.probability)} of instability or discomfort"
     if results.occupancy_limit is None:
         return f"No onset up to {results.searched_up_to:,} walkers, the most examined, at {risk}."
-    return f"Occupancy limit: {results.occupancy_limit:,} walkers, for {risk}."
+    return f"Occupancy limit by the walker models: {results.occupancy_limit:,} walkers, for {risk}."
 
 
 def onset(model: ModelResult, results: Results) -> str:

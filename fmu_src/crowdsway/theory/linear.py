@@ -1,5 +1,7 @@
 """Modes, dampers and a crowd as one linear system."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -25,6 +27,19 @@ class Onset:
     mode: int
 
 
+@contextmanager
+def _within_precision() -> Iterator[None]:
+    try:
+        with np.errstate(divide="raise", over="raise", invalid="raise"):
+            yield
+    except NotApplicableError:
+        raise
+    except (ValueError, FloatingPointError) as error:
+        raise NotApplicableError(
+            "the masses, frequencies or damping ratios are too far apart for double precision"
+        ) from error
+
+
 class LinearSystem:
     """`(M s² + C s + K + n s Z(s) G) q = 0`, with G the mean of `φ φᵀ` under the crowd."""
 
@@ -47,6 +62,7 @@ class LinearSystem:
         values[WALKERS] = walkers
         return assemble(self.bridge.plan, values)
 
+    @_within_precision()
     def eigenvalues(self, walkers: float) -> Complexes:
         """One for each mode and damper, in order of frequency; growth rates are the real parts.
 
@@ -78,6 +94,7 @@ class LinearSystem:
                     break
         return roots
 
+    @_within_precision()
     def onset(self, changes: dict[str, float] | None = None) -> Onset | None:
         """The smallest crowd with an eigenvalue on the imaginary axis, if there is one."""
         walkers = 0.0
@@ -129,6 +146,8 @@ class LinearSystem:
 def _roots(structure: Structure) -> Complexes:
     """One root of each pair; of an overdamped pair, the less stable."""
     roots = np.linalg.eigvals(structure.state_matrix()).astype(np.complex128)
+    if not roots.all():
+        raise FloatingPointError("a root is lost in rounding")
     upper = roots[roots.imag > 0]
     real = np.sort(roots[roots.imag == 0])[::-1][: len(structure.mass) - upper.size]
     return np.concatenate([real, upper[np.argsort(upper.imag)]])
