@@ -75,7 +75,9 @@ def perform(run: Run) -> Finding:
     ceiling = (
         2 * run.onset_level if unstable else max(CEILING, run.ceiling) if linear else float("inf")
     )
-    found = measure(coupling, run.settings, ceiling=ceiling, onset_level=run.onset_level)
+    found = measure(
+        coupling, run.settings, ceiling=ceiling, onset_level=run.onset_level, last_tenth=not linear
+    )
     if not linear:
         unstable = is_locked(coupling.case, walkers, found)
     return Finding(

@@ -46,15 +46,17 @@ def measure(
     steps: int | None = None,
     ceiling: float = math.inf,
     onset_level: float = math.inf,
+    last_tenth: bool = True,
     looks: int = 0,
     watch: Callable[[Chunk, Pair], None] | None = None,
 ) -> Measures:
     """Run once. `watch` sees every chunk, of which there are at least `looks`.
 
-    `onset_time` is when the deck's acceleration first passed `onset_level`.
+    `onset_time` is when the deck's acceleration first passed `onset_level`. Leaving out the
+    `last_tenth`'s measures leaves little to do in Python, so threads hardly wait for each other.
     """
     step, steps = coupling.case.run.step, steps or coupling.case.run.steps
-    tail_start = steps - math.ceil(steps / 10)
+    tail_start = steps - math.ceil(steps / 10) * last_tenth
     samples = {
         tail_start + math.ceil((steps - tail_start) * k / ORDER_SAMPLES)
         for k in range(1, ORDER_SAMPLES + 1)
