@@ -17,10 +17,8 @@ def scipy_monolithic(x0: np.ndarray, method: str, tolerance: float) -> np.ndarra
         deck = RATIO * f.sum() - DAMPING * w - STIFFNESS * y
         return np.concatenate([v, -f - deck, [w, deck]])
 
-    start, tail = (
-        np.concatenate([x0, 0 * x0, [RELEASE, 0]]),
-        np.arange(0.9 * DURATION, DURATION, 0.1),
-    )
+    start = np.concatenate([x0, 0 * x0, [RELEASE, 0]])
+    tail = np.arange(0.9 * DURATION, DURATION, 0.1)
     return solve_ivp(
         slope, (0, DURATION), start, method, tail, rtol=tolerance, atol=tolerance / 1000
     ).y[-2]

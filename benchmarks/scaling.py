@@ -60,10 +60,8 @@ def share_of_peak(case: crowdsway.Case) -> None:
         times = race(
             {"peak": lambda: spin(*arguments), "kernel": lambda: pair.advance(200, np.inf)}, 1000
         )
-    peak, kernel = (
-        250_000 * 96 / times["peak"],
-        200 * 2000 * VAN_DER_POL_OPERATIONS / times["kernel"],
-    )
+    peak = 250_000 * 96 / times["peak"]
+    kernel = 200 * 2000 * VAN_DER_POL_OPERATIONS / times["kernel"]
     print(
         f"Van der Pol kernel: {kernel / 1e9:.1f} of {peak / 1e9:.1f} GFLOP/s, {kernel / peak:.0%} "
         "of peak"

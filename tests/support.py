@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -117,6 +118,18 @@ def python(*arguments, **options):
 
 def command_line(*arguments, **options):
     return python("-m", "crowdsway", *arguments, check=False, **options)
+
+
+@contextmanager
+def running(*arguments, cwd):
+    """A command in the background. It heeds Ctrl-C even if the tests were started ignoring it."""
+    heed = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
+    command = [sys.executable, "-c", f"{heed}; from crowdsway.cli import main; main()", *arguments]
+    with subprocess.Popen(command, cwd=cwd, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
 
 
 def relative_gap(found, expected):

@@ -5,9 +5,9 @@ import json
 import os
 import shutil
 import signal
-import subprocess
 import sys
 import time
+from contextlib import contextmanager
 
 import pytest
 from scipy import stats
@@ -18,7 +18,7 @@ from crowdsway.assessment.modal import Modes
 from crowdsway.assessment.probability import fewest_samples, share, tolerated_hits
 from crowdsway.assessment.tuning import lightest_damper
 from crowdsway.case.storage import case_text
-from support import NORTH, mode, needs, with_modes
+from support import NORTH, mode, needs, running, with_modes
 
 NAME = '=cmd|<script>alert("x")</script> $a_b$ Inês'
 SMALL = NORTH.replace(
@@ -48,26 +48,22 @@ def same_files(one, other):
     return all((one / name).read_bytes() == (other / name).read_bytes() for name in FILES)
 
 
-def start_study(tmp_path, *options):
+@contextmanager
+def study_under_way(tmp_path, *options):
     """A study in another process, once it has finished some runs."""
     (tmp_path / "case.toml").write_text(case_text(SMALL), "utf-8")
-    command = [sys.executable, "-m", "crowdsway", "assess", "case.toml", "--out", "out", *options]
-    process, journal = (
-        subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True),
-        tmp_path / "out" / "runs.jsonl",
-    )
-    while not (journal.exists() and journal.read_bytes().count(b"\n") > 60):
-        assert process.poll() is None, process.stderr.read()
-        time.sleep(0.005)
-    return process
+    journal = tmp_path / "out" / "runs.jsonl"
+    with running("assess", "case.toml", "--out", "out", *options, cwd=tmp_path) as process:
+        while not (journal.exists() and journal.read_bytes().count(b"\n") > 60):
+            assert process.poll() is None, process.stderr.read()
+            time.sleep(0.005)
+        yield process
 
 
 def test_intervals_are_scipys_exact_ones():
     for hits, samples in ((0, 100), (7, 100), (20, 20)):
-        found, expected = (
-            share(hits, samples),
-            stats.binomtest(hits, samples).proportion_ci(0.9, "exact"),
-        )
+        found = share(hits, samples)
+        expected = stats.binomtest(hits, samples).proportion_ci(0.9, "exact")
         assert (found.low, found.high) == pytest.approx(tuple(expected))
     assert fewest_samples(0.05) == 59
     assert [tolerated_hits(n, 0.05) for n in (58, 59, 100, 200)] == [-1, 0, 1, 4]
@@ -136,10 +132,11 @@ def test_a_bridge_past_helping_gets_no_damper(tmp_path):
 
 
 @pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGINT])
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_a_killed_study_resumes_without_redoing_runs(folder, tmp_path, monkeypatch, how):
-    process = start_study(tmp_path, "--cores", "1")
-    process.send_signal(how)
-    errors = process.communicate()[1]
+    with study_under_way(tmp_path, "--cores", "1") as process:
+        process.send_signal(how)
+        errors = process.communicate()[1]
     if how == signal.SIGINT:
         assert (process.returncode, errors.split(".")[0].strip()) == (130, "Interrupted")
     journal = tmp_path / "out" / "runs.jsonl"
@@ -172,10 +169,10 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_local_result(folder, tmp_p
         Client(cluster) as client,
     ):
         victim = min(client.run(os.getpid).values())
-        process = start_study(tmp_path, "--scheduler", cluster.scheduler_address)
-        assert process.poll() is None
-        os.kill(victim, signal.SIGKILL)
-        errors = process.communicate()[1]
+        with study_under_way(tmp_path, "--scheduler", cluster.scheduler_address) as process:
+            assert process.poll() is None
+            os.kill(victim, signal.SIGKILL)
+            errors = process.communicate()[1]
     assert process.returncode == 0, errors
     assert same_files(tmp_path / "out", folder)
 

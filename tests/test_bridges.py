@@ -32,10 +32,8 @@ def test_a_bridge_with_a_damper_matches_scipy_at_uneven_steps(kind):
     phi, w, wd = np.sin(np.pi / 3), 2 * np.pi * 1.03, 2 * np.pi * 0.98
     link = np.array([[phi * phi, -phi], [-phi, 1]]) * 3000
     mass = np.diag([113000.0, 3000.0])
-    stiffness, damping = (
-        np.diag([113000 * w * w, 0]) + link * wd**2,
-        np.diag([2 * 0.0075 * w * 113000, 0]) + link * 0.2 * wd,
-    )
+    stiffness = np.diag([113000 * w * w, 0]) + link * wd**2
+    damping = np.diag([2 * 0.0075 * w * 113000, 0]) + link * 0.2 * wd
     a = np.block(
         [
             [np.zeros((2, 2)), np.eye(2)],

@@ -4,7 +4,6 @@ import errno
 import json
 import os
 import signal
-import subprocess
 import sys
 import time
 import zipfile
@@ -20,7 +19,7 @@ import crowdsway
 from crowdsway import files, limits
 from crowdsway.case.storage import case_text
 from fmi_host import built
-from support import FIG3, NORTH, ROOT, command_line, mode, python
+from support import FIG3, NORTH, ROOT, command_line, mode, python, running
 
 posix = pytest.mark.skipif(
     sys.platform != "linux", reason="needs Linux's signals and resource limits"
@@ -176,13 +175,13 @@ def test_ctrl_c_stops_the_compiled_master(tmp_path, command):
     (tmp_path / "long.toml").write_text(
         case_text(FIG3.replace(crowd={"walkers": 500_000}, run={"duration": 1e6}))
     )
-    arguments = [sys.executable, "-m", "crowdsway", command, "long.toml", "--csv", "out.csv"]
-    process = subprocess.Popen(arguments, cwd=tmp_path, stderr=subprocess.PIPE, text=True)
-    while "/master-" not in Path(f"/proc/{process.pid}/maps").read_text():
-        time.sleep(0.05)
-    time.sleep(0.5)
-    process.send_signal(signal.SIGINT)
-    errors = process.communicate(timeout=60)[1]
+    with running(command, "long.toml", "--csv", "out.csv", cwd=tmp_path) as process:
+        while "/master-" not in Path(f"/proc/{process.pid}/maps").read_text():
+            assert process.poll() is None
+            time.sleep(0.05)
+        time.sleep(0.5)
+        process.send_signal(signal.SIGINT)
+        errors = process.communicate(timeout=60)[1]
     assert (process.returncode, errors.strip()) == (
         130,
         "Interrupted. No output was left half-written.",

@@ -228,10 +228,8 @@ def test_the_engine_has_no_global_state(tmp_path):
 @pytest.mark.parametrize(("law", "fmi"), [*((law, 2) for law in LAWS), ("foot-placement", 3)])
 def test_random_calls_and_forged_states_under_asan_ubsan_and_valgrind(host_program, law, fmi):
     needs("gcc", "valgrind")
-    files, calls = (
-        built(busy(LAWS[law]), f"native {fmi}"),
-        int(os.environ.get("FUZZ_CALLS", 60_000)),
-    )
+    files = built(busy(LAWS[law]), f"native {fmi}")
+    calls = int(os.environ.get("FUZZ_CALLS", 60_000))
     for model in ("crowd", "bridge") if law == "foot-placement" else ("crowd",):
         fmu = files[f"{model}.fmu"]
         size = max(v.valueReference for v in unpacked(fmu)[1].modelVariables)

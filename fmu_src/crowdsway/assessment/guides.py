@@ -34,6 +34,9 @@ class Outcome:
     remark: str = ""
 
 
+GuideCheck = Callable[[Oscillator, Crowding, Values], Outcome]
+
+
 def _judged(holds: bool) -> Status:
     return "pass" if holds else "fail"
 
@@ -136,7 +139,7 @@ def aashto(mode: Oscillator, crowd: Crowding, values: Values) -> Outcome:
 class _Rule:
     """`keys` start the names of its values. A guide with no traffic classes borrows HiVoSS's."""
 
-    check: Callable[[Oscillator, Crowding, Values], Outcome]
+    check: GuideCheck
     keys: tuple[str, ...]
     formula: str
     validity: str

@@ -8,11 +8,9 @@ from crowdsway.assessment.guides import guide_numbers
 from crowdsway.case.schema import Case
 from crowdsway.walkers.gait import GRAVITY
 
-DAMPER, RELATIVE, ABSOLUTE = (
-    "Equivalent damper",
-    "Foot placement, relative",
-    "Foot placement, absolute",
-)
+DAMPER = "Equivalent damper"
+RELATIVE = "Foot placement, relative"
+ABSOLUTE = "Foot placement, absolute"
 USUAL_GAIT_SD = 0.08
 STROGATZ_SD, STROGATZ_GAIN = 0.63 / (2 * math.pi), 2 * 16.0
 HALF_STEP_WIDTH = 0.046

@@ -9,7 +9,7 @@ from crowdsway import limits
 from crowdsway.assessment import guides
 from crowdsway.assessment.ensemble import Ensemble
 from crowdsway.assessment.envelope import envelope
-from crowdsway.assessment.modal import Modes
+from crowdsway.assessment.modal import Modes, Oscillator
 from crowdsway.assessment.models import RELATIVE, walker_models
 from crowdsway.assessment.results import Need, Point, Remedy, TunedDamper
 from crowdsway.assessment.tuning import DEVIATIONS, Tuning, lightest_damper
@@ -28,18 +28,14 @@ def needed_damping(modes: Modes) -> list[Need]:
     """
     case, settings = modes.case, modes.case.assess
     walkers, values = guides.design_walkers(case), guides.guide_numbers(case)
-    crowd, deciding = (
-        guides.crowding(case, settings.design_density),
-        [m for m in walker_models(case) if m.decides],
-    )
+    crowd = guides.crowding(case, settings.design_density)
+    deciding = [m for m in walker_models(case) if m.decides]
     shifts = np.exp(DEVIATIONS * settings.frequency_scatter * np.linspace(-1, 1, 5))
     needs = []
     for index in range(modes.count):
         empty = modes.oscillator(index)
-        hertz, mass = (
-            empty.frequency * shifts,
-            empty.mass * math.exp(-DEVIATIONS * settings.mass_scatter),
-        )
+        hertz = empty.frequency * shifts
+        mass = empty.mass * math.exp(-DEVIATIONS * settings.mass_scatter)
         asked = {"none": 0.0}
         for model in deciding:
             if model.case and index + 1 in model.modes:
@@ -49,21 +45,26 @@ def needed_damping(modes: Modes) -> list[Need]:
                 asked[model.name] = float(np.max(feeding / (4 * np.pi * hertz * mass)))
         states = empty, modes.oscillator(index, crowd.walkers * values["person_mass"][0])
         for name, rule in guides.RULES.items():
-            low, high = 0.0, 10.0
-            for _ in range(40):
-                middle = (low + high) / 2
-                outcomes = (
-                    rule.check(replace(s, damping_ratio=middle), crowd, values) for s in states
-                )
-                low, high = (
-                    (middle, high) if any(o.status == "fail" for o in outcomes) else (low, middle)
-                )
-            asked[name] = high if low else 0.0
+            asked[name] = max(_least_damping(rule.check, state, crowd, values) for state in states)
         reason = max(asked, key=lambda name: asked[name])
         needs.append(
             Need(mode=index + 1, present=empty.damping_ratio, needed=asked[reason], reason=reason)
         )
     return needs
+
+
+def _least_damping(
+    check: guides.GuideCheck, mode: Oscillator, crowd: guides.Crowding, values: guides.Values
+) -> float:
+    """The damping ratio from which a guide's check holds, by bisection; 0 if it always does."""
+    low, high = 0.0, 10.0
+    for _ in range(40):
+        middle = (low + high) / 2
+        if check(replace(mode, damping_ratio=middle), crowd, values).status == "fail":
+            low = middle
+        else:
+            high = middle
+    return high if low else 0.0
 
 
 def find_remedy(modes: Modes, ensemble: Ensemble, progress: Progress) -> Remedy:
@@ -110,17 +111,13 @@ def find_remedy(modes: Modes, ensemble: Ensemble, progress: Progress) -> Remedy:
 def _raised(needs: list[Need]) -> list[Need]:
     """Ask more of every mode that walkers feed, and at least more than the weakest has now."""
     weakest = max(needs, key=lambda need: need.needed / need.present)
-    return [
-        need.model_copy(
-            update={
-                "needed": RAISE * max(need.needed, need.present * (need is weakest)),
-                "reason": CONFIRMING,
-            }
+    raised = []
+    for need in needs:
+        needed = RAISE * max(need.needed, need.present if need is weakest else 0.0)
+        raised.append(
+            need.model_copy(update={"needed": needed, "reason": CONFIRMING}) if needed else need
         )
-        if need.needed or need is weakest
-        else need
-        for need in needs
-    ]
+    return raised
 
 
 def _fit_dampers(case: Case, needs: list[Need]) -> tuple[Case, list[tuple[int, Tuning]]] | None:
@@ -154,17 +151,11 @@ def _confirm(
     if any(check.status == "fail" for check in guides.check_guides(Modes(case), design_only=True)):
         return {}, []
     models = [(m, ensemble.sample_limits(m)) for m in walker_models(case) if m.decides and m.case]
-    if any(
-        (most := ensemble.stable_up_to(known)) is not None and most < walkers for _, known in models
-    ):
+    stable = [ensemble.stable_up_to(known) for _, known in models]
+    if any(most is not None and most < walkers for most in stable):
         return {}, []
     runs = [run for model, known in models for run in ensemble.runs(model, known, walkers)]
     ensemble.perform(runs, progress)
-    strokes = np.max(
-        [one["stroke"] for one in ensemble.findings(runs) if not one["unstable"]] or [[]],
-        axis=0,
-        initial=0,
-    )
-    return {
-        model.name: ensemble.point(model, known, walkers) for model, known in models
-    }, strokes.tolist()
+    strokes = [one["stroke"] for one in ensemble.findings(runs) if not one["unstable"]]
+    points = {model.name: ensemble.point(model, known, walkers) for model, known in models}
+    return points, [max(of_damper) for of_damper in zip(*strokes, strict=True)]

@@ -139,7 +139,7 @@ def _prepared(case: Case) -> Case:
             raise InputError(f"{case.source}: {message}")
     reached = [mode.hertz for mode in case.bridge.modes if mode.hertz < HIGHEST_EXCITED]
     step = min(case.run.step, 1 / (STEPS_A_PERIOD * max([1.0, *reached])))
-    # The name and the reference play no part in a run, so a remedied case can reuse its runs.
+    # The user's text plays no part in a run, so it stays out of what travels to a cluster.
     return normalised(case).replace(
         name="study",
         description="",

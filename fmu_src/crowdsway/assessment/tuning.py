@@ -64,10 +64,8 @@ def lightest_damper(modes: Modes, index: int, needed: float, crowd_mass: float) 
     case, mode = modes.case, modes.case.bridge.modes[index]
     stations = deck.stations_in(case, (0.0, case.bridge.span))
     position = float(stations[np.argmax(np.abs(deck.shapes_at(case, stations)[index]))])
-    shift, loaded = (
-        math.exp(DEVIATIONS * case.assess.frequency_scatter),
-        modes.oscillator(index, crowd_mass),
-    )
+    shift = math.exp(DEVIATIONS * case.assess.frequency_scatter)
+    loaded = modes.oscillator(index, crowd_mass)
     weak = mode.damping_ratio * math.exp(-DEVIATIONS * case.assess.damping_scatter)
     states = [
         (mode.hertz, mode.modal_mass, mode.damping_ratio),

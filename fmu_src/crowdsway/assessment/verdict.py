@@ -27,8 +27,7 @@ def judge(
     )
     if failed:
         reasons.append(f"Guide checks not met for the design crowd: {', '.join(failed)}.")
-    if reasons:
-        return "fail", reasons
+    objected = bool(reasons)
     lowest = guide_numbers(case)["arup_range"][0]
     for number, mode in enumerate(case.bridge.modes, 1):
         if mode.hertz < lowest:
@@ -41,4 +40,4 @@ def judge(
                 f"Mode {number} has {mode.damping_ratio:.0%} damping, which no footbridge has. "
                 "Was a percentage typed as a ratio?"
             )
-    return ("cannot tell", reasons) if reasons else ("pass", [])
+    return "fail" if objected else "cannot tell" if reasons else "pass", reasons

@@ -61,10 +61,8 @@ def probability_plot(results: Results, comfort_limit: float) -> Figure:
         if not model.applicable:
             continue
         sizes = [point.walkers for point in model.points]
-        fine, known = (
-            np.geomspace(sizes[0], sizes[-1], 150),
-            [limit or math.inf for limit in model.sample_limits],
-        )
+        fine = np.geomspace(sizes[0], sizes[-1], 150)
+        known = [limit or math.inf for limit in model.sample_limits]
         _band(
             left,
             fine,

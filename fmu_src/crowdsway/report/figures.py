@@ -12,14 +12,12 @@ import matplotlib.ticker
 from cycler import cycler
 from matplotlib.figure import Figure
 
-BLUE, ORANGE, GREEN, RED, PURPLE, GREY = (
-    "#1f5c8b",
-    "#d9822b",
-    "#2a8a5f",
-    "#b0302a",
-    "#7a5195",
-    "#77828c",
-)
+BLUE = "#1f5c8b"
+ORANGE = "#d9822b"
+GREEN = "#2a8a5f"
+RED = "#b0302a"
+PURPLE = "#7a5195"
+GREY = "#77828c"
 FORMATS = ("png", "svg", "pdf")
 WALKERS, ACCELERATION = "Walkers on the deck", "Deck acceleration, m/s²"
 

@@ -47,10 +47,8 @@ class _InStep:
         self.lam, self.a2, self.omega2 = system.strength, system.cycle_size**2, omega**2
         self.ratio = share / (1 - share)
         loading = 1 + self.ratio * system.loaded
-        self.damping, self.stiffness = (
-            2 * system.deck_decay * loading,
-            system.deck_frequency**2 * loading,
-        )
+        self.damping = 2 * system.deck_decay * loading
+        self.stiffness = system.deck_frequency**2 * loading
 
     def slope(self, time: float, state: Floats) -> list[float]:
         x, v, y, w = state[:4].tolist()
