@@ -53,6 +53,9 @@ def stability(found: "Stability") -> Lines:
         )
     else:
         yield "No onset: no crowd size is unstable under this model."
+    (reach,) = found.case.assess.guide_values["aashto_frequency"].values
+    if found.case.crowd.model == "equivalent-damper" and (found.frequency or 0) > reach:
+        yield f"No test supports this model at that frequency; assess applies it up to {reach:g} Hz."
     if found.beyond_capacity:
         yield "That is more than the deck can hold."
     yield f"Method: {found.method}, with {found.case.crowd.model} walkers."
