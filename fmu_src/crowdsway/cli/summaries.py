@@ -46,16 +46,17 @@ def validation(found: "Validation") -> Lines:
 
 def stability(found: "Stability") -> Lines:
     """The limit, and the eigenvalues with the case's own crowd."""
-    if found.critical_walkers:
+    if found.critical_walkers and found.mode:
+        name = found.case.bridge.modes[found.mode - 1].name or f"mode {found.mode}"
         yield (
             f"Critical crowd: {found.critical_walkers:.1f} walkers; "
-            f"mode {found.mode} goes first, at {found.frequency:.4g} Hz."
+            f"{name} goes first, at {found.frequency:.4g} Hz."
         )
     else:
         yield "No onset: no crowd size is unstable under this model."
     (reach,) = found.case.assess.guide_values["aashto_frequency"].values
     if found.case.crowd.model == "equivalent-damper" and (found.frequency or 0) > reach:
-        yield f"No test supports this model at that frequency; assess applies it up to {reach:g} Hz."
+        yield f"No test supports this model there; assess applies it up to {reach:g} Hz."
     if found.beyond_capacity:
         yield "That is more than the deck can hold."
     yield f"Method: {found.method}, with {found.case.crowd.model} walkers."
