@@ -7,7 +7,6 @@ from typing import Literal
 
 import numpy as np
 
-from crowdsway import limits
 from crowdsway.assessment.guides import guide_numbers
 from crowdsway.assessment.journal import Journal
 from crowdsway.assessment.models import WalkerModel
@@ -36,7 +35,7 @@ class Ensemble:
             {*bounds, *values["en1990_normal"], *values["en1990_exceptional"]}
         )
         self.onset_level = values["hivoss_lock_in"][0]
-        self.seeds = [(case.crowd.seed + k) % (limits.SEED + 1) for k in range(settings.samples)]
+        self.seeds = case.crowd.seeds(settings.samples)
         self.used: set[str] = set()
         # Negative indices keep these keys apart from every walker's.
         keys = draws.walker_keys(case.crowd.seed, -2 - np.arange(settings.samples), 0)

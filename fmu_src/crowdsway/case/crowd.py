@@ -89,6 +89,10 @@ class Crowd(Section):
         """The gait law."""
         return GAITS[self.model]
 
+    def seeds(self, count: int) -> list[int]:
+        """`count` seeds from this crowd's own upwards, wrapping round at the limit."""
+        return [(self.seed + offset) % (limits.SEED + 1) for offset in range(count)]
+
     def spread_of(self, item: Property) -> Spread:
         """A property as the case gives it, or its default."""
         if item.name in self.__pydantic_extra__:

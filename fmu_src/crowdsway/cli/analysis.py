@@ -110,7 +110,6 @@ def threshold(
     """Find the critical crowd by simulation."""
     from crowdsway.cli.preparing import prepared, save
     from crowdsway.cosim.threshold import threshold
-    from crowdsway.theory.stability import stability_limit
 
     loaded = prepared(case, csv, plot, model, control)
     with progress_bar("Searching") as progress:
@@ -118,7 +117,5 @@ def threshold(
             loaded, seeds=seeds, most_walkers=max_walkers, engine=engine, progress=progress
         )
     save(found, csv, plot)
-    limit = stability_limit(loaded)
-    report(
-        as_json, found.to_dict() | {"stability_limit": limit}, *summaries.threshold(found, limit)
-    )
+    data = found.to_dict() | {"stability_limit": found.stability_limit}
+    report(as_json, data, *summaries.threshold(found))

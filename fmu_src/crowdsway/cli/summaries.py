@@ -90,9 +90,9 @@ def simulation(run: "Simulation", diagnostics: "Diagnostics | None") -> Lines:
         yield "Nothing started the deck moving: give bridge.initial_displacement."
 
 
-def threshold(found: "Threshold", limit: float | None) -> Lines:
+def threshold(found: "Threshold") -> Lines:
     """The onset beside the stability limit and the case's reference."""
-    case, critical = found.case, found.critical_walkers
+    case, critical, limit = found.case, found.critical_walkers, found.stability_limit
     low, high = (size or f"over {found.searched_up_to}" for size in found.interval)
     seeds = f"median of {len(found.onsets)} seed(s): {low} to {high}"
     if critical:

@@ -4,6 +4,7 @@ import math
 import statistics
 from collections.abc import Callable
 from dataclasses import asdict, astuple, dataclass
+from functools import cached_property
 from typing import Any
 
 from crowdsway import limits
@@ -18,6 +19,7 @@ from crowdsway.cosim.wobble import Trial, criterion, trial
 from crowdsway.errors import InputError
 from crowdsway.files import csv_text
 from crowdsway.parallel import Progress, in_parallel, no_progress
+from crowdsway.theory.stability import stability_limit
 from crowdsway.walkers.population import JAM_DENSITY
 
 
@@ -41,6 +43,11 @@ class Threshold:
         """The least and the greatest over the seeds."""
         ordered = sorted(self.onsets.values(), key=lambda onset: onset or math.inf)
         return ordered[0], ordered[-1]
+
+    @cached_property
+    def stability_limit(self) -> float | None:
+        """The limit without time stepping, where the model has one."""
+        return stability_limit(self.case)
 
     def to_dict(self) -> dict[str, Any]:
         """The numbers, as `--json` prints them."""
@@ -102,7 +109,7 @@ def search(coupling: Coupling, seeds: int, most: int | None, progress: Progress)
 
         return smallest(wobbles, min(max(case.walkers, 16), most), most)
 
-    numbers = [(case.crowd.seed + offset) % (limits.SEED + 1) for offset in range(seeds)]
+    numbers = case.crowd.seeds(seeds)
     # Through fmpy every step holds the GIL, and threads would only get in each other's way.
     workers = None if isinstance(coupling, CompiledCoupling) else 1
     onsets = dict(zip(numbers, in_parallel(onset, numbers, workers=workers), strict=True))

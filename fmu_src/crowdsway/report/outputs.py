@@ -9,7 +9,7 @@ from crowdsway.errors import InputError
 from crowdsway.files import check_targets, write_files
 from crowdsway.report import plots
 from crowdsway.report.figures import FORMATS, image_bytes, styled
-from crowdsway.theory.stability import Stability, stability_limit
+from crowdsway.theory.stability import Stability
 
 
 def check_outputs(case: Case, csv: Path | None, plot: Path | None) -> None:
@@ -38,7 +38,7 @@ def save_outputs(
             if isinstance(result, Simulation):
                 figure = plots.simulation_plot(result)
             elif isinstance(result, Threshold):
-                figure = plots.threshold_plot(result, stability_limit(result.case))
+                figure = plots.threshold_plot(result)
             else:
                 figure = plots.stability_plot(result)
             files[picture] = image_bytes(figure, picture.suffix.lower()[1:])

@@ -46,7 +46,7 @@ def simulation_plot(run: Simulation) -> Figure:
     return figure
 
 
-def threshold_plot(found: Threshold, limit: float | None = None) -> Figure:
+def threshold_plot(found: Threshold) -> Figure:
     """Every run of a search, with the stability limit and the case's reference beside it."""
     figure, axes = panels(height=3.8)
     for wobbles, colour, label in ((False, BLUE, "Quiet"), (True, RED, "Wobbling")):
@@ -60,6 +60,7 @@ def threshold_plot(found: Threshold, limit: float | None = None) -> Figure:
             label=label,
         )
     mark(axes, found.critical_walkers, f"Measured onset, {found.critical_walkers}", RED, "-")
+    limit = found.stability_limit
     mark(axes, limit, f"Stability limit, {limit or 0:.1f}", GREEN)
     if reference := found.case.reference:
         mark(axes, reference.walkers, f"Reference, {reference.walkers}", GREY, ":")

@@ -1,6 +1,7 @@
 """The orbit of identical walkers in perfect step, at any frequency, and its stability."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -105,6 +106,15 @@ def locked_orbit(
     if near:
         return locked_orbit(system, omega, walkers)
     raise NotApplicableError(f"{walkers:g} walkers in step settle on no periodic orbit")
+
+
+def transversal_exponents(system: PaperSystem, omega: float, sizes: Iterable[float]) -> Floats:
+    """The exponent at each crowd size, following one orbit from each size to the next."""
+    orbit, exponents = None, []
+    for walkers in sizes:
+        orbit = locked_orbit(system, omega, float(walkers), orbit)
+        exponents.append(orbit.transversal_exponent)
+    return np.array(exponents)
 
 
 def locking_crowd(system: PaperSystem, omega: float) -> float | None:

@@ -13,7 +13,7 @@ from crowdsway.case.variables import numbered
 from crowdsway.errors import NotApplicableError
 from crowdsway.files import csv_text
 from crowdsway.theory.linear import LinearSystem
-from crowdsway.theory.locked_orbit import locked_orbit, locking_crowd
+from crowdsway.theory.locked_orbit import locked_orbit, locking_crowd, transversal_exponents
 from crowdsway.theory.paper_system import PaperSystem
 from crowdsway.walkers.population import JAM_DENSITY
 
@@ -129,11 +129,9 @@ def _linear(case: Case) -> Stability:
 def _locked(case: Case) -> Stability:
     system, omega = _identical(case)
     critical = locking_crowd(system, omega)
-    sizes, orbit, exponents = _sizes(case, critical)[1:], None, []
-    for size in sizes:
-        orbit = locked_orbit(system, omega, size, orbit)
-        exponents.append([orbit.transversal_exponent])
+    sizes = _sizes(case, critical)[1:]
+    curve = transversal_exponents(system, omega, sizes)[:, None]
     at_limit = locked_orbit(system, omega, critical) if critical else None
     frequency = at_limit.angular_frequency / (2 * np.pi) if at_limit else None
     mode, none = 1 if critical else None, np.zeros(0, np.complex128)
-    return Stability(case, TRANSVERSAL, critical, mode, frequency, sizes, np.array(exponents), none)
+    return Stability(case, TRANSVERSAL, critical, mode, frequency, sizes, curve, none)

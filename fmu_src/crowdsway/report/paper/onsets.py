@@ -21,6 +21,8 @@ from crowdsway.report.figures import (
 )
 from crowdsway.report.paper.plate import Plate, columns_csv
 from crowdsway.report.paper.sweeps import SIZES, amplitudes, first_locked, sweep
+from crowdsway.theory.locked_orbit import transversal_exponents
+from crowdsway.theory.stability import stability_limit
 
 Table = dict[str, Floats]
 CROWD = "Number of walkers n"
@@ -100,10 +102,8 @@ def figure3(case: Case, published: int) -> Plate:
 def figure4(case: Case, table: Table, published: int) -> Plate:
     """Fig. 4."""
     system, omega = theory.PaperSystem.from_case(case), case.crowd.properties["omega"].centre
-    sizes, orbit, exponents = np.arange(5, 301, 5), None, []
-    for walkers in sizes:
-        orbit = theory.locked_orbit(system, omega, float(walkers), orbit)
-        exponents.append(orbit.transversal_exponent)
+    sizes = np.arange(5, 301, 5)
+    exponents = transversal_exponents(system, omega, sizes)
     stable = theory.locking_crowd(system, omega)
     figure, (top, middle, bottom) = panels(3, 1, 7.0)
     onset_panel(top, table, published)
@@ -208,9 +208,7 @@ def basins(case: Case, published: int) -> Plate:
         case, [{"walkers": n, "initial_displacement": y, "seed": s} for n, y, s in grid]
     )[1]
     share = locked.reshape(len(releases), len(sizes), -1).mean(axis=2)
-    stable = theory.locking_crowd(
-        theory.PaperSystem.from_case(case), case.crowd.properties["omega"].centre
-    )
+    stable = stability_limit(case)
     figure, axes = panels(height=3.8)
     figure.colorbar(
         axes.pcolormesh(sizes, releases, share, cmap="Blues", vmin=0, vmax=1),
