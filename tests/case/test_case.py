@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 import crowdsway
 from crowdsway import Case, CaseWarning, InputError
 from crowdsway.case.storage import case_text
-from support import LAWS, NORTH, busy
+from support import LAWS, NORTH, ROOT, busy
 
 SHIPPED = {name: path.read_text() for name, path in crowdsway.shipped_cases().items()}
 TEXT = SHIPPED["millennium-north"]
-STORED = Path(__file__).with_name("stored")
+STORED = ROOT / "tests" / "stored"
 
 
 @pytest.mark.parametrize(

@@ -258,7 +258,7 @@ def test_past_a_limit_the_refusal_comes_within_a_gigabyte_and_seconds(tmp_path, 
 @posix
 def test_an_fmu_asked_for_too_much_refuses_under_the_same_caps():
     built(NORTH)
-    tests = ROOT / "tests" / "test_fmi.py"
+    tests = ROOT / "tests" / "fmu" / "test_fmi.py"
     done = python(
         "-m",
         "pytest",

@@ -103,7 +103,7 @@ def test_the_field_comparison_is_the_manuals():
 
 
 def test_every_example_is_run_by_a_test():
-    tests = "".join(path.read_text("utf-8") for path in Path(__file__).parent.glob("test_*.py"))
+    tests = "".join(path.read_text("utf-8") for path in (ROOT / "tests").rglob("test_*.py"))
     assert [path.name for path in EXAMPLES.glob("*.py") if path.stem not in tests] == []
 
 
