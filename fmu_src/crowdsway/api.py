@@ -14,11 +14,11 @@ from crowdsway.cosim.validate import Validation, validate
 from crowdsway.errors import CrowdswayError, InputError, NotApplicableError
 from crowdsway.fmu.build import build, export_gait
 from crowdsway.importing.conversion import Conversion, ImportOptions
-from crowdsway.report.assess import assess
-from crowdsway.report.imported import import_modes
+from crowdsway.paper_figures.page import paper
 from crowdsway.report.outputs import save_outputs
-from crowdsway.report.paper.page import paper
 from crowdsway.theory.stability import Stability, stability
+from crowdsway.workflows.assess import assess
+from crowdsway.workflows.import_modes import import_modes
 
 __all__ = [
     "Case",

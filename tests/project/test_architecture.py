@@ -25,6 +25,7 @@ LAYERS = [
     {"cosim"},
     {"assessment"},
     {"report"},
+    {"workflows", "paper_figures"},
     {"api"},
     {"__init__"},
     {"cli"},

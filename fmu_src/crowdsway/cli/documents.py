@@ -37,7 +37,7 @@ def assess(
     If it is interrupted, the same command resumes it.
     """
     from crowdsway.cli.preparing import prepared
-    from crowdsway.report.assess import REMEDY, assess
+    from crowdsway.workflows.assess import REMEDY, assess
 
     loaded = prepared(case)
     with progress_bar("Assessing") as progress:
@@ -57,7 +57,7 @@ def assess(
 
 def paper(out: Out, as_json: Json = False) -> None:
     """Recompute the paper's figures."""
-    from crowdsway.report.paper.page import paper
+    from crowdsway.paper_figures.page import paper
 
     with progress_bar("Recomputing the figures") as progress:
         page = paper(out, progress=progress)

@@ -82,7 +82,7 @@ def import_modes(
     """Make a case from an FE export."""
     from crowdsway.case.doubts import doubts
     from crowdsway.importing.conversion import ImportOptions
-    from crowdsway.report.imported import import_modes
+    from crowdsway.workflows.import_modes import import_modes
 
     options = ImportOptions(
         damping=_numbers(damping, "--damping"),

@@ -1,1 +1,1 @@
-"""Plots, tables and pages."""
+"""Drawing and wording: plots, pages and tables of results that were computed elsewhere."""

@@ -6,8 +6,8 @@ from crowdsway import theory
 from crowdsway.case.components import crowd_component
 from crowdsway.case.schema import Case
 from crowdsway.engine.variables import start_values
+from crowdsway.paper_figures.plate import Plate, columns_csv
 from crowdsway.report.figures import BLUE, GREY, RED, image_bytes, panels
-from crowdsway.report.paper.plate import Plate, columns_csv
 from crowdsway.walkers.crowd import CrowdModel
 
 AXES = {"xlabel": "Walker amplitude B", "ylabel": "Deck amplitude A"}

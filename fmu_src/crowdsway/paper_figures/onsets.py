@@ -8,6 +8,8 @@ from crowdsway import theory
 from crowdsway.arrays import Floats
 from crowdsway.case.schema import Case
 from crowdsway.cosim.diagnostics import observe
+from crowdsway.paper_figures.plate import Plate, columns_csv
+from crowdsway.paper_figures.sweeps import SIZES, amplitudes, first_locked, sweep
 from crowdsway.report.figures import (
     BLUE,
     GREEN,
@@ -19,8 +21,6 @@ from crowdsway.report.figures import (
     mark,
     panels,
 )
-from crowdsway.report.paper.plate import Plate, columns_csv
-from crowdsway.report.paper.sweeps import SIZES, amplitudes, first_locked, sweep
 from crowdsway.theory.locked_orbit import transversal_exponents
 from crowdsway.theory.stability import stability_limit
 

@@ -7,11 +7,11 @@ from pathlib import Path
 from crowdsway.case.schema import Case
 from crowdsway.case.storage import load_case, shipped_cases
 from crowdsway.files import check_targets, write_files
+from crowdsway.paper_figures import closed_forms, onsets, walkers
+from crowdsway.paper_figures.plate import Plate
+from crowdsway.paper_figures.sweeps import SIZES, sweep
 from crowdsway.parallel import Progress, no_progress
 from crowdsway.report.figures import data_uri, image_bytes, panels, styled
-from crowdsway.report.paper import closed_forms, onsets, walkers
-from crowdsway.report.paper.plate import Plate
-from crowdsway.report.paper.sweeps import SIZES, sweep
 from crowdsway.templates import render
 
 
@@ -60,7 +60,7 @@ def paper(out: str | Path, *, progress: Progress = no_progress) -> Path:
     for plate in plates:
         files[f"{plate.name}.{plate.kind}"] = plate.image
         files |= {f"{plate.name}{rest}.csv": text for rest, text in plate.tables.items()}
-    files[page.name] = render("report/paper/page.html", plates=plates, data_uri=data_uri)
+    files[page.name] = render("paper_figures/page.html", plates=plates, data_uri=data_uri)
     write_files({page.with_name(name): content for name, content in files.items()})
     return page
 

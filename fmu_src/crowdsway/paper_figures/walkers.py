@@ -10,8 +10,8 @@ from PIL import Image
 from crowdsway.case.schema import Case
 from crowdsway.cosim.diagnostics import diagnose, observe
 from crowdsway.cosim.simulate import simulate
+from crowdsway.paper_figures.plate import Plate, columns_csv
 from crowdsway.report.figures import BLUE, GREY, RED, image_bytes, panels
-from crowdsway.report.paper.plate import Plate, columns_csv
 
 ONSET_AMPLITUDE = 0.15
 

@@ -1,0 +1,1 @@
+"""The functions behind the commands that both compute a result and write its files."""
