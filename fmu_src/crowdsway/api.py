@@ -1,18 +1,18 @@
 """The public API. Everything else in the package may change between releases."""
 
 from crowdsway import theory
+from crowdsway.analysis.diagnostics import Diagnostics, Observation, diagnose, observe
+from crowdsway.analysis.simulate import Simulation, simulate
+from crowdsway.analysis.threshold import Threshold, threshold
+from crowdsway.analysis.validate import Validation, validate
 from crowdsway.assessment.results import Results, load_results
 from crowdsway.case.doubts import CaseWarning
 from crowdsway.case.schema import Case
 from crowdsway.case.storage import init_case, load_case, save_case, shipped_cases
-from crowdsway.cosim.diagnostics import Diagnostics, Observation, diagnose, observe
-from crowdsway.cosim.loads import LoadExport, export_loads
-from crowdsway.cosim.opensees import OpenSeesCrowd
-from crowdsway.cosim.simulate import Simulation, simulate
-from crowdsway.cosim.threshold import Threshold, threshold
-from crowdsway.cosim.validate import Validation, validate
 from crowdsway.errors import CrowdswayError, InputError, NotApplicableError
 from crowdsway.fmu.build import build, export_gait
+from crowdsway.hosts.loads import LoadExport, export_loads
+from crowdsway.hosts.opensees import OpenSeesCrowd
 from crowdsway.importing.conversion import Conversion, ImportOptions
 from crowdsway.paper_figures.page import paper
 from crowdsway.report.outputs import save_outputs

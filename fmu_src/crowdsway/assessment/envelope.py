@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from crowdsway.analysis.simulate import CEILING
 from crowdsway.assessment.results import Envelope
 from crowdsway.case.schema import Case
 from crowdsway.cosim.compiled_pair import CompiledCoupling
 from crowdsway.cosim.measure import probes
 from crowdsway.cosim.run import chunks
-from crowdsway.cosim.simulate import CEILING
 
 SLICES = 150
 

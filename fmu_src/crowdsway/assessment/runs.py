@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, TypedDict
 
+from crowdsway.analysis.growth import growth_rate
+from crowdsway.analysis.simulate import CEILING
+from crowdsway.analysis.wobble import is_locked
 from crowdsway.case.schema import Case
 from crowdsway.cosim.compiled_pair import CompiledCoupling
-from crowdsway.cosim.growth import growth_rate
 from crowdsway.cosim.measure import measure
-from crowdsway.cosim.simulate import CEILING
-from crowdsway.cosim.wobble import is_locked
 from crowdsway.errors import CrowdswayError
 from crowdsway.native.cache import digest
 from crowdsway.native.compiler import engine_digest

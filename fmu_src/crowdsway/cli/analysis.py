@@ -33,8 +33,8 @@ def validate(
     as_json: Json = False,
 ) -> None:
     """Measure the paper's threshold through fmpy."""
+    from crowdsway.analysis.validate import validate
     from crowdsway.cli.preparing import prepared, save
-    from crowdsway.cosim.validate import validate
 
     loaded = prepared(case, csv, plot)
     with progress_bar("Coupling both FMUs in fmpy") as progress:
@@ -78,8 +78,8 @@ def simulate(
     as_json: Json = False,
 ) -> None:
     """Run a case once."""
+    from crowdsway.analysis.simulate import simulate
     from crowdsway.cli.preparing import prepared, save
-    from crowdsway.cosim.simulate import simulate
 
     loaded = prepared(
         case, csv, plot, model, control, walkers=walkers, seed=seed, duration=duration, step=step
@@ -88,7 +88,7 @@ def simulate(
         run = simulate(loaded, engine=engine, progress=progress)
     data, synchrony = run.to_dict(), None
     if diagnostics:
-        from crowdsway.cosim.diagnostics import diagnose, observe
+        from crowdsway.analysis.diagnostics import diagnose, observe
 
         synchrony = diagnose(observe(loaded.replace(run={"duration": run.duration}), engine=engine))
         data["diagnostics"] = synchrony.to_dict()
@@ -108,8 +108,8 @@ def threshold(
     as_json: Json = False,
 ) -> None:
     """Find the critical crowd by simulation."""
+    from crowdsway.analysis.threshold import threshold
     from crowdsway.cli.preparing import prepared, save
-    from crowdsway.cosim.threshold import threshold
 
     loaded = prepared(case, csv, plot, model, control)
     with progress_bar("Searching") as progress:

@@ -146,7 +146,7 @@ def export_loads(
 ) -> None:
     """Write nodal loads for a solver without FMI."""
     from crowdsway.cli.preparing import prepared
-    from crowdsway.cosim.loads import export_loads
+    from crowdsway.hosts.loads import export_loads
 
     loaded = prepared(case, walkers=walkers, duration=duration)
     with progress_bar("Simulating") as progress:

@@ -4,11 +4,11 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from crowdsway.analysis.simulate import adjusted
 from crowdsway.case.doubts import doubts
 from crowdsway.case.schema import Case
 from crowdsway.case.storage import load_case
 from crowdsway.cli.console import show_warning
-from crowdsway.cosim.simulate import adjusted
 
 
 def prepared(

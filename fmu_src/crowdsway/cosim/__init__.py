@@ -1,1 +1,1 @@
-"""Running a crowd against a bridge."""
+"""The two masters that step a crowd and a bridge together, and what they record."""

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from crowdsway import theory
+from crowdsway.analysis.diagnostics import observe
 from crowdsway.arrays import Floats
 from crowdsway.case.schema import Case
-from crowdsway.cosim.diagnostics import observe
 from crowdsway.paper_figures.plate import Plate, columns_csv
 from crowdsway.paper_figures.sweeps import SIZES, amplitudes, first_locked, sweep
 from crowdsway.report.figures import (

@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from crowdsway.analysis.diagnostics import diagnose, watch_walkers
+from crowdsway.analysis.wobble import is_locked
 from crowdsway.arrays import Floats
 from crowdsway.case.schema import Case
 from crowdsway.cosim.compiled_pair import CompiledCoupling
 from crowdsway.cosim.coupling import Settings
-from crowdsway.cosim.diagnostics import diagnose, watch_walkers
 from crowdsway.cosim.measure import measure
-from crowdsway.cosim.wobble import is_locked
 from crowdsway.parallel import in_parallel
 
 SIZES = sorted({*range(2, 50, 2), *range(50, 301, 5), *range(150, 186)})

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
+from crowdsway.analysis.diagnostics import diagnose, observe
+from crowdsway.analysis.simulate import simulate
 from crowdsway.case.schema import Case
-from crowdsway.cosim.diagnostics import diagnose, observe
-from crowdsway.cosim.simulate import simulate
 from crowdsway.paper_figures.plate import Plate, columns_csv
 from crowdsway.report.figures import BLUE, GREY, RED, image_bytes, panels
 

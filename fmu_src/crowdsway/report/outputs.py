@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from crowdsway.analysis.simulate import Simulation
+from crowdsway.analysis.threshold import Threshold
 from crowdsway.case.schema import Case
-from crowdsway.cosim.simulate import Simulation
-from crowdsway.cosim.threshold import Threshold
 from crowdsway.errors import InputError
 from crowdsway.files import check_targets, write_files
 from crowdsway.report import plots

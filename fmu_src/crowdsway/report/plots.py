@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from crowdsway.analysis.simulate import Simulation
+from crowdsway.analysis.threshold import Threshold
 from crowdsway.arrays import Floats
 from crowdsway.case import deck
 from crowdsway.case.schema import Case
-from crowdsway.cosim.simulate import Simulation
-from crowdsway.cosim.threshold import Threshold
 from crowdsway.report.figures import BLUE, GREEN, GREY, RED, WALKERS, mark, panels
 from crowdsway.theory.stability import EIGENVALUES, Stability
 

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
+from crowdsway.analysis.threshold import Threshold, search
+from crowdsway.analysis.wobble import criterion, is_locked
 from crowdsway.case.storage import CaseLike, as_case
 from crowdsway.choices import Engine
 from crowdsway.cosim.measure import measure
 from crowdsway.cosim.run import couple
-from crowdsway.cosim.threshold import Threshold, search
-from crowdsway.cosim.wobble import criterion, is_locked
 from crowdsway.errors import InputError
 from crowdsway.parallel import Progress, no_progress, part_of
 from crowdsway.theory import PaperSystem, critical_crowd, locking_crowd

@@ -8,14 +8,14 @@ from functools import cached_property
 from typing import Any
 
 from crowdsway import limits
+from crowdsway.analysis.growth import unscheduled
+from crowdsway.analysis.wobble import Trial, criterion, trial
 from crowdsway.case.schema import Case
 from crowdsway.case.storage import CaseLike, as_case
 from crowdsway.choices import Engine
 from crowdsway.cosim.compiled_pair import CompiledCoupling
 from crowdsway.cosim.coupling import Coupling
-from crowdsway.cosim.growth import unscheduled
 from crowdsway.cosim.run import couple
-from crowdsway.cosim.wobble import Trial, criterion, trial
 from crowdsway.errors import InputError
 from crowdsway.files import csv_text
 from crowdsway.parallel import Progress, in_parallel, no_progress

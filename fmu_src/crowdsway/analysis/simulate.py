@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from crowdsway.analysis.growth import growth_rate, unscheduled
 from crowdsway.case.schema import Case
 from crowdsway.case.storage import CaseLike, as_case
 from crowdsway.choices import Engine
 from crowdsway.cosim.coupling import Coupling, Pair
-from crowdsway.cosim.growth import growth_rate, unscheduled
 from crowdsway.cosim.history import History, Recorder
 from crowdsway.cosim.measure import measure
 from crowdsway.cosim.run import Chunk, couple

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from crowdsway.analysis.growth import growth_rate
 from crowdsway.case.schema import Case
 from crowdsway.cosim.coupling import Coupling
-from crowdsway.cosim.growth import growth_rate
 from crowdsway.cosim.measure import Measures, measure
 
 IN_STEP = 0.5

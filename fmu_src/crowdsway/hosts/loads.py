@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from crowdsway import limits
+from crowdsway.analysis.simulate import Simulation, simulate
 from crowdsway.arrays import Floats
 from crowdsway.case.deck import node_positions
 from crowdsway.case.plans import port_shapes
 from crowdsway.case.schema import Case
 from crowdsway.case.storage import CaseLike, as_case
 from crowdsway.choices import Engine
-from crowdsway.cosim.simulate import Simulation, simulate
 from crowdsway.errors import InputError, NotApplicableError
 from crowdsway.files import csv_text, write_files
 from crowdsway.parallel import Progress, no_progress

@@ -1,0 +1,1 @@
+"""Questions answered by stepping a case through time: one run, the onset, synchrony."""

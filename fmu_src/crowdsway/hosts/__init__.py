@@ -1,0 +1,1 @@
+"""Taking the crowd to another solver: live coupling and exported loads."""
