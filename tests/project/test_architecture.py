@@ -12,7 +12,7 @@ from support import ROOT
 
 PACKAGE = ROOT / "fmu_src" / "crowdsway"
 LAYERS = [
-    {"errors", "limits", "arrays", "version"},
+    {"errors", "limits", "arrays", "digests", "version"},
     {"choices", "files", "parallel", "templates"},
     {"engine"},
     {"walkers", "bridge"},

@@ -5,9 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from crowdsway.assessment.runs import Finding
+from crowdsway.digests import digest
 from crowdsway.errors import InputError
 from crowdsway.files import write_files
-from crowdsway.native.cache import digest
 
 FORMAT = 1
 NAME = "runs.jsonl"

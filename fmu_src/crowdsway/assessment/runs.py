@@ -11,8 +11,8 @@ from crowdsway.analysis.wobble import is_locked
 from crowdsway.case.schema import Case
 from crowdsway.cosim.compiled_pair import CompiledCoupling
 from crowdsway.cosim.measure import measure
+from crowdsway.digests import digest
 from crowdsway.errors import CrowdswayError
-from crowdsway.native.cache import digest
 from crowdsway.native.compiler import engine_digest
 from crowdsway.version import __version__
 

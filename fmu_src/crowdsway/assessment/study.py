@@ -24,8 +24,8 @@ from crowdsway.assessment.workers import open_workers
 from crowdsway.case.deck import normalised
 from crowdsway.case.doubts import STEPS_A_PERIOD, doubts
 from crowdsway.case.schema import Case
+from crowdsway.digests import digest
 from crowdsway.errors import InputError
-from crowdsway.native.cache import digest
 from crowdsway.parallel import Progress, part_of
 from crowdsway.theory.linear import LinearSystem
 from crowdsway.version import __version__

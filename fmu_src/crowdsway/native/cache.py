@@ -1,6 +1,5 @@
 """A content-addressed cache of compiled files that concurrent builds can share."""
 
-import hashlib
 import os
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,16 +8,9 @@ from pathlib import Path
 import platformdirs
 from filelock import FileLock
 
+from crowdsway.digests import digest
 from crowdsway.errors import CrowdswayError
 from crowdsway.files import write_files
-
-
-def digest(*parts: str | bytes) -> str:
-    """A name for this content and no other."""
-    total = hashlib.sha256()
-    for part in parts:
-        total.update(hashlib.sha256(part.encode() if isinstance(part, str) else part).digest())
-    return total.hexdigest()[:32]
 
 
 def cache_folder() -> Path:

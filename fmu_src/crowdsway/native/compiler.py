@@ -11,8 +11,9 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
+from crowdsway.digests import digest
 from crowdsway.errors import CrowdswayError
-from crowdsway.native.cache import cache_folder, cached, digest
+from crowdsway.native.cache import cache_folder, cached
 from crowdsway.native.platforms import Platform
 from crowdsway.native.sources import engine_files
 from crowdsway.parallel import in_parallel
