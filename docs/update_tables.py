@@ -13,7 +13,7 @@ import typer
 import crowdsway
 from crowdsway import limits
 from crowdsway.case.assessment import Assessment
-from crowdsway.case.bridge import Bridge, Damper, Mode, Ports
+from crowdsway.case.bridge import Bridge, Damper, Dashpot, Mode, Ports
 from crowdsway.case.components import bridge_component, crowd_component
 from crowdsway.case.crowd import Crowd
 from crowdsway.case.schema import Case, Reference, Run
@@ -25,6 +25,7 @@ SECTIONS = {
     "bridge": Bridge,
     "modes": Mode,
     "dampers": Damper,
+    "dashpots": Dashpot,
     "ports": Ports,
     "crowd": Crowd,
     "run": Run,
@@ -35,7 +36,7 @@ LIMITS = {
     "WALKERS": "Walkers",
     "PORTS": "Ports",
     "MODES": "Modes",
-    "DAMPERS": "Dampers",
+    "DAMPERS": "Tuned dampers, and dashpots",
     "STATIONS": "Stations in all shape tables",
     "SCHEDULE_ENTRIES": "Entries in a schedule",
     "STEPS": "Steps in a run",
@@ -124,7 +125,11 @@ def api():
 def tables():
     damper = {"position": 40.0, "mass": 2000.0, "frequency": 1.0, "damping_ratio": 0.1}
     example = crowdsway.load_case("millennium-north").replace(
-        bridge={"loaded": True, "dampers": [damper]}
+        bridge={
+            "loaded": True,
+            "dampers": [damper],
+            "dashpots": [{"position": 9.0, "coefficient": 1.0}],
+        }
     )
     heading = ["Name", "Role", "Unit", "Meaning"]
     return {

@@ -50,7 +50,7 @@ LAWS = {
 
 
 def busy(case, **ports):
-    """A law's case with every feature on: modes, a damper, a stretch, movement and a schedule."""
+    """A law's case with every feature on: modes, dampers, a stretch, movement and a schedule."""
     hertz = case.bridge.modes[0].hertz
     table = {"positions": [0.0, 3.0, 11.0, 20.0], "values": [0.0, -2.0, 0.7, 0.1]}
     return case.replace(
@@ -66,6 +66,10 @@ def busy(case, **ports):
             ],
             "dampers": [
                 {"position": 7.0, "mass": 2000.0, "frequency": hertz, "damping_ratio": 0.1}
+            ],
+            "dashpots": [
+                {"position": 2.0, "coefficient": 9000.0},
+                {"position": 15.0, "coefficient": 4000.0},
             ],
         },
         crowd={

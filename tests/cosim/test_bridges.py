@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import signal
+from scipy import linalg, signal
 
 import crowdsway
 from crowdsway.importing.conversion import convert
@@ -54,6 +54,19 @@ def test_a_bridge_with_a_damper_matches_scipy_at_uneven_steps(kind):
             bridge.step(step, force=500 * (bridge.time + step))
         found = [bridge[name] for name in ("displacement", "acceleration", "damper_stroke")]
     assert found == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_dashpot_couples_the_modes_as_in_scipy_and_a_host_can_set_it(kind):
+    modes = mode(), mode(1.2, 9e4, shape={"half_waves": 2})
+    case = with_modes(NORTH, *modes, dashpots=[{"position": 27.0, "coefficient": 1.0}])
+    phi, w = np.sin(np.pi / 3 * np.array([1, 2])), 2 * np.pi * np.array([1.03, 1.2])
+    damping = np.diag(2 * 0.0075 * w) + 2e5 * np.outer(phi / [113000, 9e4], phi)
+    a = np.block([[np.zeros((2, 2)), np.eye(2)], [-np.diag(w * w), -damping]])
+    with Host(case, kind, "bridge") as bridge:
+        bridge.start(dashpot_coefficient=2e5, initial_displacement_1=0.01).step(3.0)
+        found = [bridge["displacement_1"], bridge["displacement_2"]]
+    assert found == pytest.approx(0.01 * linalg.expm(3 * a)[:2, 0], rel=1e-9)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -1,1 +1,1 @@
-"""The modal bridge with its tuned dampers, in NumPy alone. Travels inside the Python FMUs."""
+"""The modal bridge with its dampers, in NumPy alone. Travels inside the Python FMUs."""

@@ -58,7 +58,7 @@ class BridgeModel(Model):
             for output, of_modes in zip(outputs, modal, strict=True):
                 output[:] = of_modes @ self.at_ports
             strokes = self.stroke @ self.motion[:size]
-        self.values[plan.first_damper + 3 : plan.first_input : 4] = strokes
+        self.values[plan.first_damper + 3 : plan.first_dashpot : 4] = strokes
         self.fresh = True
 
     def state(self) -> list[Floats]:

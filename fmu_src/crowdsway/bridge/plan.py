@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 WALKER_MASS, FIRST_MODE = 3, 4
 """Value references. Each mode takes four (frequency, mass, damping ratio, initial displacement),
-then each damper (frequency, mass, damping ratio, stroke). Forces, accelerations, velocities and
-displacements follow, one a port."""
+then each damper (frequency, mass, damping ratio, stroke) and each dashpot one. Forces,
+accelerations, velocities and displacements follow, one a port."""
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,7 @@ class BridgePlan:
 
     ports: int
     dampers: int
+    dashpots: int
     peaks: tuple[float, ...]
     """For each mode: the shape's value where it is largest in size."""
     crowd_share: tuple[float, ...]
@@ -22,6 +23,8 @@ class BridgePlan:
     """Mode by mode, what one unit of it moves each port."""
     at_dampers: tuple[float, ...]
     """Mode by mode, the shape at each damper."""
+    at_dashpots: tuple[float, ...]
+    """Mode by mode, the shape at each dashpot."""
 
     @property
     def modes(self) -> int:
@@ -34,6 +37,11 @@ class BridgePlan:
         return FIRST_MODE + 4 * self.modes
 
     @property
+    def first_dashpot(self) -> int:
+        """The value reference of the first dashpot's coefficient."""
+        return self.first_damper + 4 * self.dampers
+
+    @property
     def first_input(self) -> int:
         """The value reference of the first port's force."""
-        return self.first_damper + 4 * self.dampers
+        return self.first_dashpot + self.dashpots

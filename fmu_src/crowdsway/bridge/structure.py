@@ -31,16 +31,20 @@ def assemble(plan: BridgePlan, values: Floats) -> Structure:
     A loaded bridge keeps its empty mass, but has the stiffness and damping that give deck plus
     crowd the stated frequency and damping ratio: the paper's convention.
     """
-    frequency, mass, ratio, _ = values[FIRST_MODE : plan.first_input].reshape(-1, 4).T
+    frequency, mass, ratio, _ = values[FIRST_MODE : plan.first_dashpot].reshape(-1, 4).T
     carried = mass.copy()
     carried[: plan.modes] += values[WALKERS] * values[WALKER_MASS] * np.array(plan.crowd_share)
     omega = 2 * np.pi * frequency
     stretch = np.eye(mass.size)
     at_dampers = np.reshape(plan.at_dampers, (plan.modes, plan.dampers))
     stretch[plan.modes :, : plan.modes] = -at_dampers.T
+    grounded = np.zeros((mass.size, plan.dashpots))
+    grounded[: plan.modes] = np.reshape(plan.at_dashpots, (plan.modes, plan.dashpots))
+    coefficients = values[plan.first_dashpot : plan.first_input]
     return Structure(
         mass=np.diag(mass),
-        damping=stretch.T * (2 * ratio * omega * carried) @ stretch,
+        damping=stretch.T * (2 * ratio * omega * carried) @ stretch
+        + grounded * coefficients @ grounded.T,
         stiffness=stretch.T * (omega**2 * carried) @ stretch,
         stroke=stretch[plan.modes :],
     )

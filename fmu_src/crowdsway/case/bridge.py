@@ -93,6 +93,13 @@ class Damper(Section):
     damping_ratio: NonNegative = Field(description="Share of critical, on a fixed base")
 
 
+class Dashpot(Section):
+    """A viscous damper between the deck and the ground."""
+
+    position: NonNegative = Field(description="m along the deck")
+    coefficient: NonNegative = Field(description="N s/m")
+
+
 class Bridge(Section):
     """The deck and what moves with it."""
 
@@ -104,6 +111,7 @@ class Bridge(Section):
     )
     modes: tuple[Mode, ...] = Field((), max_length=limits.MODES, description="See below")
     dampers: tuple[Damper, ...] = Field((), max_length=limits.DAMPERS, description="See below")
+    dashpots: tuple[Dashpot, ...] = Field((), max_length=limits.DAMPERS, description="See below")
 
     @property
     def span(self) -> float:
@@ -113,7 +121,7 @@ class Bridge(Section):
     @model_validator(mode="after")
     def _on_the_deck(self) -> Self:
         if self.length is None and (
-            self.dampers or any(m.shape.half_waves != 0 for m in self.modes)
+            self.dampers or self.dashpots or any(m.shape.half_waves != 0 for m in self.modes)
         ):
             raise problem("length", "the value is missing")
         slack = 1e-6 * self.span
@@ -127,9 +135,10 @@ class Bridge(Section):
                 )
         if len({s for mode in self.modes for s in mode.shape.positions}) > limits.STATIONS:
             raise problem("modes", f"more than the limit of {limits.STATIONS} stations in all")
-        for number, damper in enumerate(self.dampers):
-            if damper.position > self.span:
-                raise problem(f"dampers.{number}.position", f"beyond the deck's {self.span:g} m")
+        for key in ("dampers", "dashpots"):
+            for number, device in enumerate(getattr(self, key)):
+                if device.position > self.span:
+                    raise problem(f"{key}.{number}.position", f"beyond the deck's {self.span:g} m")
         return self
 
 

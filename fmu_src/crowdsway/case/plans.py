@@ -52,7 +52,7 @@ def port_shapes(case: Case) -> tuple[Floats, Floats]:
 
 
 def bridge_plan(case: Case) -> BridgePlan:
-    """The bridge's shapes at its ports and dampers."""
+    """The bridge's shapes at its ports, dampers and dashpots."""
     case.needs_modes()
     bridge = case.bridge
     nodal = case.ports.kind == "nodal"
@@ -63,10 +63,12 @@ def bridge_plan(case: Case) -> BridgePlan:
     return BridgePlan(
         ports=at_ports.shape[1],
         dampers=len(bridge.dampers),
+        dashpots=len(bridge.dashpots),
         peaks=tuple(mode.shape.peak for mode in bridge.modes),
         crowd_share=tuple(float(f"{abs(value):.12g}") for value in share),
         at_ports=_flat(at_ports),
         at_dampers=_flat(deck.shapes_at(case, np.array([d.position for d in bridge.dampers]))),
+        at_dashpots=_flat(deck.shapes_at(case, np.array([d.position for d in bridge.dashpots]))),
     )
 
 

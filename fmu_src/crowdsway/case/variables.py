@@ -96,6 +96,12 @@ def bridge_variables(case: Case, plan: BridgePlan) -> list[Variable]:
             Variable(at + 3, "damper_stroke", "output", "Travel relative to the deck", "m"),
         ]
         variables += [replace(v, name=numbered(v.name, index, plan.dampers)) for v in group]
+    for index, dashpot in enumerate(case.bridge.dashpots):
+        name = numbered("dashpot_coefficient", index, plan.dashpots)
+        at, text = plan.first_dashpot + index, "Of a viscous damper to the ground"
+        variables.append(
+            Variable(at, name, "fixed", text, "N.s/m", dashpot.coefficient, minimum=0.0)
+        )
     ports = _ports(
         plan.first_input,
         plan.ports,

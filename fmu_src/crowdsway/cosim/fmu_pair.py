@@ -118,7 +118,7 @@ class _FmuPair(Pair):
         ports, plan = coupling.ports, coupling.bridge.plan
         at_crowd = (coupling.crowd.plan.first_input + np.arange(2 * ports).reshape(2, -1)).tolist()
         at_bridge = (plan.first_input + np.arange(4 * ports).reshape(4, -1)).tolist()
-        strokes = range(plan.first_damper + 3, plan.first_input, 4)
+        strokes = range(plan.first_damper + 3, plan.first_dashpot, 4)
         self.latest = np.zeros(coupling.width)
         self.acceleration = self.latest[ports : 2 * ports]
         self.crowd_in = _Reals(crowd, at_crowd[0], self.acceleration)

@@ -60,7 +60,9 @@ def export_loads(
     table = (row.tolist() for row in np.column_stack([time, force]))
     files = {"forces.csv": csv_text(["time", *(f"force_{label}" for label in labels)], table)}
     notes = [f"The run is unstable, and the loads end at {run.duration:g} s."] * run.unstable
-    notes += ["The FE model must hold the case's dampers."] * bool(case.bridge.dampers)
+    notes += ["The FE model must hold the case's dampers."] * bool(
+        case.bridge.dampers or case.bridge.dashpots
+    )
     dashpots = None
     try:
         frequency, dashpots, masses = _dashpots(case)

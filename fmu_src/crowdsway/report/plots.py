@@ -100,12 +100,20 @@ def shapes_plot(case: Case) -> Figure:
             f"{(mode.name or f'Mode {number}')[:24]}, {mode.hertz:.3g} Hz" if number <= 12 else None
         )
         axes.plot(stations, shape / mode.shape.peak, "-" if number <= 6 else "--", label=label)
-    if case.bridge.dampers:
-        at = [damper.position for damper in case.bridge.dampers]
-        axes.plot(at, np.zeros(len(at)), "s", color="black", label="Damper")
+    mark_dampers(axes, case)
     axes.set(xlabel="Position along the deck, m", ylabel="Lateral shape")
     figure.legend(loc="outside right upper")
     return figure
+
+
+def mark_dampers(axes: Any, case: Case) -> None:
+    """Tuned dampers and dashpots, on the line of zero motion."""
+    for at, marker, label in (
+        ([damper.position for damper in case.bridge.dampers], "s", "Tuned damper"),
+        ([dashpot.position for dashpot in case.bridge.dashpots], "^", "Dashpot"),
+    ):
+        if at:
+            axes.plot(at, np.zeros(len(at)), marker, color="black", label=label)
 
 
 def _trace(axes: Any, time: Floats, values: Floats, cycles: float) -> None:

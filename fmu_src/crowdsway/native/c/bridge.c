@@ -55,7 +55,7 @@ static Error bridge_create(const void *given, double *values, Isa isa, const Sav
     const size_t order = 2 * (size + modes), square = order * order;
     Bridge b = {.plan = plan,
                 .values = values,
-                .force = values + FIRST_MODE + PART_VALUES * size,
+                .force = values + FIRST_MODE + PART_VALUES * size + plan->dashpots,
                 .ports = (size_t)plan->ports,
                 .modes = modes,
                 .size = size,
@@ -150,7 +150,7 @@ const double *bridge_outputs(Bridge *bridge, PortGroup group) {
 
 static void bridge_refresh(void *model, size_t reference) {
     Bridge *bridge = model;
-    const size_t first_port = FIRST_MODE + PART_VALUES * bridge->size;
+    const size_t first_port = (size_t)(bridge->force - bridge->values);
     if (reference >= first_port)
         bridge_outputs(bridge, (PortGroup)((reference - first_port) / bridge->ports));
     else

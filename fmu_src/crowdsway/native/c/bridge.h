@@ -10,13 +10,13 @@ enum { WALKER_MASS = 3, FIRST_MODE };
 /* Each mode and each damper has four values; the last is a mode's release or a damper's stroke. */
 enum { FREQUENCY, MOVING_MASS, DAMPING_RATIO, RELEASE, STROKE = RELEASE, PART_VALUES };
 
-/* After them come these, one a port. */
+/* After them come the dashpots' coefficients, and then these, one a port. */
 typedef enum { PORT_FORCE, PORT_ACCELERATION, PORT_VELOCITY, PORT_DISPLACEMENT } PortGroup;
 
 /* See bridge/plan.py. */
 typedef struct {
-    int32_t ports, dampers;
-    Reals peaks, crowd_share, at_ports, at_dampers;
+    int32_t ports, dampers, dashpots;
+    Reals peaks, crowd_share, at_ports, at_dampers, at_dashpots;
 } BridgePlan;
 
 typedef struct {

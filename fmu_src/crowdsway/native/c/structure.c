@@ -21,6 +21,19 @@ double damper_stroke(const Bridge *bridge, size_t damper) {
     return stroke;
 }
 
+static void add_dashpots(Bridge *bridge) {
+    const size_t size = bridge->size, count = (size_t)bridge->plan->dashpots;
+    const double *parts = bridge->values + FIRST_MODE, *coefficient = parts + PART_VALUES * size;
+    const double *shape = bridge->plan->at_dashpots.at;
+    for (size_t d = 0; d < count; d++)
+        for (size_t i = 0; i < bridge->modes; i++) {
+            double *row = bridge->system + (size + i) * bridge->order + size;
+            const double rate = coefficient[d] / parts[PART_VALUES * i + MOVING_MASS];
+            for (size_t j = 0; j < bridge->modes; j++)
+                row[j] -= rate * shape[i * count + d] * shape[j * count + d];
+        }
+}
+
 /* d/dt (q, q', load, slope) = system (q, q', load, slope), row by row. */
 void assemble(Bridge *bridge) {
     const size_t size = bridge->size, modes = bridge->modes, order = bridge->order;
@@ -44,6 +57,7 @@ void assemble(Bridge *bridge) {
             }
         }
     }
+    add_dashpots(bridge);
     for (size_t j = 0; j < modes; j++) {
         system[(size + j) * order + 2 * size + j] = 1 / parts[PART_VALUES * j + MOVING_MASS];
         system[(2 * size + j) * order + 2 * size + modes + j] = 1;
