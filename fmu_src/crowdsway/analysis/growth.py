@@ -1,18 +1,26 @@
 """The growth rate of a linear crowd on its bridge, measured by time stepping."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
 from crowdsway import limits
+from crowdsway.arrays import Floats
 from crowdsway.case.schema import Case
 from crowdsway.case.variables import numbered
 from crowdsway.cosim.coupling import Coupling, Settings
 from crowdsway.cosim.run import chunks
+from crowdsway.errors import NotApplicableError
+from crowdsway.theory.linear import LinearSystem
 
 RELEASE = 1e-3
 RANGE = 1e8
 FEWEST_PERIODS, MOST_PERIODS = 40, 200
+MOST_DOUBLINGS = 5
+CLEAR_DECAY = 100.0
+"""Every mode is released, so any motion that grows shows once the rest has fallen this far."""
+AGREEMENT = 0.2
 
 
 def unscheduled(case: Case) -> Case:
@@ -20,12 +28,16 @@ def unscheduled(case: Case) -> Case:
     return case.replace(crowd={"walkers": case.most_walkers, "schedule": None})
 
 
-def growth_rate(coupling: Coupling, settings: Settings) -> float:
+def growth_rate(coupling: Coupling, settings: Settings, expected: float | None = None) -> float:
     """The rate (1/s) at which free sway grows; negative if it decays.
 
     In a linear crowd the footfalls force the deck but do not alter its stability. They are
     switched off (no stability margin) and every mode is released, so only free motion is left.
     The rate compares its mean square in the last two quarters of the run.
+
+    With several modes or dampers, a slowly growing motion can hide under decaying ones. The run
+    then goes on until the rate agrees with the `expected` one, by default the average crowd's
+    eigenvalues, or the sway has clearly died, or it grows steadily.
     """
     case, modes = coupling.case, coupling.case.bridge.modes
     free = {
@@ -36,21 +48,42 @@ def growth_rate(coupling: Coupling, settings: Settings) -> float:
     free |= {v.name: 0.0 for v in coupling.crowd.variables if v.name.startswith("stability_margin")}
     period = 1 / min(mode.hertz for mode in modes)
     duration = min(max(case.run.duration, FEWEST_PERIODS * period), MOST_PERIODS * period)
-    steps = min(math.ceil(duration / case.run.step), limits.STEPS)
-    keep = 1 + steps // 100_000
+    steps = math.ceil(duration / case.run.step)
+    doublings = MOST_DOUBLINGS if len(modes) + len(case.bridge.dampers) > 1 else 0
+    looks = sorted({min(steps << doubling, limits.STEPS) for doubling in range(doublings + 1)})
+    keep = 1 + looks[-1] // 400_000
+    if doublings and expected is None:
+        expected = _average_rate(case, settings.get("walkers", case.walkers))
+    parts, earlier = [], math.nan
     with coupling.start({**settings, **free}) as pair:
-        power = np.concatenate(
-            [
-                np.square(chunk.acceleration[-chunk.first % keep :: keep]).sum(axis=1)
-                for chunk in chunks(coupling, pair, [steps], ceiling=RANGE)
-            ]
-        )
+        for chunk in chunks(coupling, pair, looks, ceiling=RANGE):
+            parts.append(np.square(chunk.acceleration[-chunk.first % keep :: keep]).sum(axis=1))
+            if chunk.end - 1 in looks:
+                rate, fallen = _late_rate(np.concatenate(parts), keep * case.run.step)
+                steady = rate > 0 and math.isclose(rate, earlier, rel_tol=AGREEMENT)
+                foreseen = math.isclose(rate, expected or math.nan, rel_tol=AGREEMENT)
+                if steady or foreseen or fallen > CLEAR_DECAY:
+                    break
+                earlier = rate
+    return _late_rate(np.concatenate(parts), keep * case.run.step)[0]
+
+
+def _average_rate(case: Case, walkers: float) -> float | None:
+    with suppress(NotApplicableError):
+        return LinearSystem(case).crowded().growth_rate(walkers)
+    return None
+
+
+def _late_rate(power: Floats, interval: float) -> tuple[float, float]:
+    """The growth rate over the last half, and how many times the amplitude has fallen by then."""
     if not power.any():
-        return 0.0
-    above_rounding = np.flatnonzero(power >= power[: 1 + power.size // 50].max() / RANGE**2)
+        return 0.0, math.inf
+    start = power[: 1 + power.size // 50].max()
+    above_rounding = np.flatnonzero(power >= start / RANGE**2)
     quarter = max(1, int(above_rounding[-1]) // 4)
     window = np.hanning(quarter + 2)[1:-1]
     early, late = (
-        float(window @ np.resize(power[k * quarter : (k + 1) * quarter], quarter)) for k in (2, 3)
+        max(float(window @ np.resize(power[k * quarter : (k + 1) * quarter], quarter)), 1e-300)
+        for k in (2, 3)
     )
-    return math.log(max(late, 1e-300) / max(early, 1e-300)) / (2 * quarter * keep * case.run.step)
+    return math.log(late / early) / (2 * quarter * interval), math.sqrt(start * window.sum() / late)

@@ -12,11 +12,10 @@ from crowdsway.cosim.history import History, Recorder
 from crowdsway.cosim.measure import measure
 from crowdsway.cosim.run import Chunk, couple
 from crowdsway.parallel import Progress, no_progress
+from crowdsway.theory.growth import grows
 
 CEILING = 5.0
 """m/s². An unstable run ends here: at half of gravity nobody keeps walking."""
-SLOWEST_GROWTH = 1e-6
-"""1/s. Below this the measurement cannot tell growth from an undamped swing."""
 LOOKS = 400
 
 
@@ -77,7 +76,7 @@ def simulate(
     case = adjusted(case, walkers, seed, duration, step)
     with couple(case, engine) as coupling:
         rate = _growth(coupling, engine) if case.crowd.gait.linear else None
-        unstable = rate is not None and rate > SLOWEST_GROWTH
+        unstable = rate is not None and grows(rate)
         steps = steps_to_ceiling(coupling) if unstable else case.run.steps
         recorder = Recorder(coupling, steps)
 

@@ -7,6 +7,7 @@ from crowdsway.analysis.growth import growth_rate
 from crowdsway.case.schema import Case
 from crowdsway.cosim.coupling import Coupling
 from crowdsway.cosim.measure import Measures, measure
+from crowdsway.theory.growth import grows
 
 IN_STEP = 0.5
 BY_CHANCE = 3.0
@@ -47,7 +48,7 @@ def trial(coupling: Coupling, walkers: int, seed: int) -> Trial:
     settings = {"walkers": walkers, "seed": seed}
     if coupling.case.crowd.gait.linear:
         rate = growth_rate(coupling, settings)
-        return Trial(seed, walkers, rate > 0, rate)
+        return Trial(seed, walkers, grows(rate), rate)
     found = measure(coupling, settings)
     return Trial(seed, walkers, is_locked(coupling.case, walkers, found), found.amplitude)
 

@@ -17,7 +17,8 @@ from crowdsway.assessment.workers import Workers
 from crowdsway.case.schema import Case
 from crowdsway.case.variables import numbered
 from crowdsway.parallel import Progress
-from crowdsway.theory.linear import LinearSystem
+from crowdsway.theory.linear import Factors, LinearSystem
+from crowdsway.theory.onset import confirmed_onset
 from crowdsway.walkers import draws
 
 INFORMING_SAMPLES = {"phase": 20, "inverted-pendulum": 3}
@@ -65,7 +66,11 @@ class Ensemble:
         if not model.case or not model.case.crowd.gait.linear:
             return []
         system = LinearSystem(model.case)
-        onsets = (system.onset(self.bridge(model.case, k)) for k in range(len(self.seeds)))
+        drawn = (
+            Factors(**{name: values[k] for name, values in self.factors.items()})
+            for k in range(len(self.seeds))
+        )
+        onsets = (confirmed_onset(system.crowded(factors)) for factors in drawn)
         return [max(round(onset.walkers, 6), 1e-6) if onset else None for onset in onsets]
 
     def stable_up_to(self, known: Sequence[float | None]) -> int | None:

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from crowdsway.arrays import Complexes, Floats
-from crowdsway.bridge.structure import Structure
+from crowdsway.bridge.structure import Structure, assemble
 from crowdsway.case import deck
+from crowdsway.case.components import bridge_component
 from crowdsway.case.schema import Case
 from crowdsway.case.variables import numbered
-from crowdsway.theory.linear import LinearSystem
+from crowdsway.engine.variables import start_values
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,6 @@ class Modes:
 
     def __init__(self, case: Case) -> None:
         self.case, self.count = case, len(case.bridge.modes)
-        self.system = LinearSystem(case.with_gait("equivalent-damper"))
         self.squares = deck.mean_square_shapes(case, case.stretch)
         self.whole = deck.mean_square_shapes(case, (0.0, case.bridge.span))
         stations = np.linspace(*case.stretch, 4001)
@@ -53,7 +53,11 @@ class Modes:
     def structure(self, index: int, **changes: float) -> Structure:
         """The matrices with some of one mode's properties changed."""
         named = {numbered(name, index, self.count): value for name, value in changes.items()}
-        return self.system.structure(changes=named)
+        bridge = bridge_component(self.case)
+        values = start_values(bridge.variables)
+        for variable in bridge.variables:
+            values[variable.reference] = named.get(variable.name, variable.start)
+        return assemble(bridge.plan, values)
 
 
 def resonances(structure: Structure, frequency: float) -> Floats:

@@ -28,6 +28,7 @@ from crowdsway.digests import digest
 from crowdsway.errors import InputError
 from crowdsway.parallel import Progress, part_of
 from crowdsway.theory.linear import LinearSystem
+from crowdsway.theory.onset import confirmed_onset
 from crowdsway.version import __version__
 
 HEADROOM = 1.5
@@ -183,7 +184,7 @@ def _summary(
         return ModelResult(
             **about, critical_walkers=locked, quiet_walkers=before[locked] if locked else None
         )
-    onset = LinearSystem(model.case).onset()
+    onset = confirmed_onset(LinearSystem(model.case).crowded())
     if onset:
         about |= {"critical_walkers": onset.walkers, "mode": model.modes[onset.mode - 1]}
     if model.decides:

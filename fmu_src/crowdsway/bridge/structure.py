@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Complexes, Floats
 from ..engine.variables import WALKERS
 from .plan import FIRST_MODE, WALKER_MASS, BridgePlan
 
@@ -23,6 +23,12 @@ class Structure:
         size = len(self.mass)
         forces = np.linalg.solve(self.mass, np.hstack([self.stiffness, self.damping]))
         return np.vstack([np.eye(size, 2 * size, size), -forces])
+
+    def receptance(self, s: Complexes, forces: Floats) -> Complexes:
+        """Displacements under `forces · e^{st}`, with shape (s, coordinates, columns of forces)."""
+        each = s[:, None, None]
+        stiffness = (self.mass * each + self.damping) * each + self.stiffness
+        return np.linalg.solve(stiffness, np.broadcast_to(forces, (s.size, *forces.shape)))
 
 
 def assemble(plan: BridgePlan, values: Floats) -> Structure:

@@ -19,6 +19,7 @@ from crowdsway.files import csv_text, write_files
 from crowdsway.parallel import Progress, no_progress
 from crowdsway.theory.impedance import walker_damping_and_mass
 from crowdsway.theory.linear import LinearSystem
+from crowdsway.theory.onset import confirmed_onset
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ def export_loads(
 
 def _dashpots(case: Case) -> tuple[float, Floats, Floats]:
     """The crowd lumped at the nodes, at the frequency that goes unstable first."""
-    onset = LinearSystem(case).onset()
+    onset = confirmed_onset(LinearSystem(case).crowded())
     frequency = onset.frequency if onset else min(mode.hertz for mode in case.bridge.modes)
     damping, mass = walker_damping_and_mass(case, frequency)
     stations, hats = port_shapes(case)

@@ -1,34 +1,47 @@
-"""Modes, dampers and a crowd as one linear system."""
+"""Modes, dampers and a crowd as one linear system: `(M s² + C s + K + n s Z(s) G) q = 0`.
 
-from collections.abc import Iterator
+Z is the average walker's impedance, n the number of walkers and G the mean of `φ φᵀ` under them.
+"""
+
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.linalg import eigh
+from scipy.optimize import linear_sum_assignment
 
-from crowdsway import limits
 from crowdsway.arrays import Complexes, Floats
+from crowdsway.bridge.plan import FIRST_MODE
 from crowdsway.bridge.structure import Structure, assemble
 from crowdsway.case.components import bridge_component
 from crowdsway.case.deck import normalised, shape_products
 from crowdsway.case.schema import Case
 from crowdsway.engine.variables import WALKERS, start_values
 from crowdsway.errors import NotApplicableError
-from crowdsway.theory.impedance import Impedance, impedance_of
+from crowdsway.theory.average_walker import AverageWalker
+from crowdsway.theory.growth import SLOWEST_GROWTH
+from crowdsway.theory.rational import Rational
+
+LIGHTLY_DAMPED = 0.1
 
 
-@dataclass(frozen=True)
-class Onset:
-    """The crowd at which sway neither grows nor decays, its Hz, and its main mode (from 1)."""
+class Factors(NamedTuple):
+    """How one bridge differs from the case's: a factor on each property of every mode."""
 
-    walkers: float
-    frequency: float
-    mode: int
+    frequency: float = 1.0
+    modal_mass: float = 1.0
+    damping_ratio: float = 1.0
+
+
+AS_GIVEN = Factors()
 
 
 @contextmanager
-def _within_precision() -> Iterator[None]:
+def within_precision() -> Iterator[None]:
+    """Turn the arithmetic's failures into a refusal with a reason."""
     try:
         with np.errstate(divide="raise", over="raise", invalid="raise"):
             yield
@@ -40,122 +53,162 @@ def _within_precision() -> Iterator[None]:
         ) from error
 
 
-class LinearSystem:
-    """`(M s² + C s + K + n s Z(s) G) q = 0`, with G the mean of `φ φᵀ` under the crowd."""
+@dataclass(frozen=True)
+class CrowdedBridge:
+    """One bridge with walkers in one place, for any number of them.
 
-    def __init__(self, case: Case) -> None:
-        case = normalised(case)
-        self.bridge, self.loaded = bridge_component(case), case.bridge.loaded
-        self.impedance: Impedance = impedance_of(case)
-        self.modes, size = self.bridge.plan.modes, self.bridge.plan.modes + self.bridge.plan.dampers
-        self.products = np.zeros((size, size))
-        self.products[: self.modes, : self.modes] = shape_products(case, case.stretch)
+    The first `modes` coordinates are the modes, and `products` is G. A loaded bridge is
+    `with_one_walker` stiffer and better damped for each walker.
+    """
+
+    empty: Structure
+    with_one_walker: Structure | None
+    products: Floats
+    modes: int
+    walker: AverageWalker
+
+    def structure(self, walkers: float) -> Structure:
+        """The bridge's own matrices under this crowd."""
+        empty, one = self.empty, self.with_one_walker
+        if one is None:
+            return empty
+        return replace(
+            empty,
+            damping=empty.damping + walkers * (one.damping - empty.damping),
+            stiffness=empty.stiffness + walkers * (one.stiffness - empty.stiffness),
+        )
+
+    @cached_property
+    def contact(self) -> Floats:
+        """R in `G = R Rᵀ`, with a column for each independent motion that the crowd feels."""
         strengths, vectors = np.linalg.eigh(self.products)
-        felt = strengths > 1e-12
-        self.root = vectors[:, felt] * np.sqrt(strengths[felt])
+        felt = strengths > max(1e-14, 1e-9 * strengths[-1])
+        return vectors[:, felt] * np.sqrt(strengths[felt])
 
-    def structure(self, walkers: float = 0.0, changes: dict[str, float] | None = None) -> Structure:
-        """The bridge's matrices, with some of the bridge FMU's parameters changed."""
-        values = start_values(self.bridge.variables)
-        for variable in self.bridge.variables:
-            values[variable.reference] = (changes or {}).get(variable.name, variable.start)
-        values[WALKERS] = walkers
-        return assemble(self.bridge.plan, values)
+    @cached_property
+    def surely_stable(self) -> float:
+        """A crowd that cannot feed any motion as much power as the damping takes from it."""
+        feeding = self.walker.strongest_feeding * self.products
+        if not feeding.any():
+            return np.inf
+        damping = self.empty.damping
+        damping = damping + 2 * SLOWEST_GROWTH * self.empty.mass + 1e-13 * np.diag(np.diag(damping))
+        return 1 / float(eigh(feeding, damping, eigvals_only=True)[-1])
 
-    @_within_precision()
+    def growth_rate(self, walkers: float) -> float:
+        """The largest real part (1/s) of all eigenvalues."""
+        return float(self.roots(walkers).real.max())
+
+    def roots(self, walkers: float) -> Complexes:
+        """All eigenvalues, the walkers' own included, without their conjugates."""
+        return self._solve(walkers)[0]
+
     def eigenvalues(self, walkers: float) -> Complexes:
-        """One for each mode and damper, in order of frequency; growth rates are the real parts.
+        """One for each mode and damper, by frequency; of an overdamped pair, the slower."""
+        roots, fit = self._solve(walkers)
+        own = natural_roots(self.structure(walkers))
+        poles = np.linalg.eigvals(fit.a)
+        origins = np.concatenate([own, np.repeat(poles[poles.imag >= 0], self.contact.shape[1])])
+        cost = np.abs(roots[:, None] - origins)
+        # Every mode and damper gets a root, and a growing root is never left to the walkers.
+        cost[:, : own.size] -= cost.max() * (2 + 2 * (roots.real > 0))[:, None]
+        rows, columns = linear_sum_assignment(cost)
+        chosen = roots[rows[columns < own.size]]
+        return chosen[np.lexsort((-chosen.real, chosen.imag))]
 
-        Each is iterated until the walkers' damping and mass are those at that eigenvalue.
-        """
-        structure = self.structure(walkers)
-        roots = _roots(structure)
-        for index in range(roots.size):
-            share, previous = 1.0, np.inf
-            for _ in range(200):
-                s = complex(
-                    max(roots[index].real, -0.1 * roots[index].imag), max(roots[index].imag, 1e-6)
-                )
-                z = complex(self.impedance(np.array([s]))[0])
-                mass, crowd = z.imag / s.imag, walkers * self.products
-                loaded = replace(
-                    structure,
-                    mass=structure.mass + mass * crowd,
-                    damping=structure.damping + (z.real - mass * s.real) * crowd,
-                )
-                found = _roots(loaded)
-                if not z.imag:  # A plain dashpot is the same at every eigenvalue.
-                    return found
-                change = found[index] - roots[index]
-                # Under a very heavy crowd the plain iteration overshoots.
-                share *= 0.5 if abs(change) > 0.9 * previous and share > 0.05 else 1
-                roots[index], previous = roots[index] + share * change, abs(change)
-                if abs(change) < 1e-10 * abs(s):
-                    break
-        return roots
+    def _solve(self, walkers: float) -> tuple[Complexes, Rational]:
+        fit = self.walker.near
+        roots = self._roots(walkers, fit)
+        lively = roots.imag[roots.real > -LIGHTLY_DAMPED * roots.imag]
+        if (
+            fit.c.size
+            and not self.walker.is_near(lively.astype(float)).all()
+            and fit is not self.walker.wide
+        ):
+            fit = self.walker.wide
+            roots = self._roots(walkers, fit)
+        return roots, fit
 
-    @_within_precision()
-    def onset(self, changes: dict[str, float] | None = None) -> Onset | None:
-        """The smallest crowd with an eigenvalue on the imaginary axis, if there is one."""
-        walkers = 0.0
-        for _ in range(200):
-            found = self._crossing(self.structure(walkers, changes))
-            if not self.loaded or not found or abs(found.walkers - walkers) < 1e-6 * found.walkers:
-                return found
-            walkers = found.walkers  # A loaded bridge stiffens with the crowd.
-        raise NotApplicableError("the limit does not settle on this loaded bridge")
+    def _roots(self, walkers: float, fit: Rational) -> Complexes:
+        """The state is displacements, velocities, then the walkers' states for each felt motion."""
+        size, contact = len(self.products), self.contact
+        motions, inertia = contact.shape[1], np.diag(self.empty.mass)[:, None]
+        matrix = np.zeros((2 * size + motions * fit.c.size,) * 2)
+        velocity, states = slice(size, 2 * size), slice(2 * size, None)
+        matrix[: 2 * size, : 2 * size] = self._state_matrix(walkers)
+        matrix[velocity, velocity] -= walkers * fit.d * self.products / inertia
+        if fit.c.size:
+            matrix[velocity, states] = -walkers * np.kron(fit.c, contact / inertia)
+            matrix[states, velocity] = np.kron(fit.b[:, None], contact.T)
+            matrix[states, states] = np.kron(fit.a, np.eye(motions))
+        roots = _resolved_roots(matrix)
+        return roots[roots.imag >= 0]
 
-    def _crossing(self, structure: Structure) -> Onset | None:
-        """There `-1/n` is an eigenvalue of `s Z H G`, with H the receptance: find a real one."""
-        if not self.root.size:
-            return None
-        # A trace of damping keeps the poles of an undamped bridge off the axis.
-        damping = structure.damping + 1e-9 * np.sqrt(structure.mass * np.abs(structure.stiffness))
+    def _state_matrix(self, walkers: float) -> Floats:
+        loaded = self.with_one_walker is not None
+        return self.structure(walkers).state_matrix() if loaded else self._empty_state_matrix
 
-        def loop(omega: Floats) -> tuple[Complexes, Complexes]:
-            s = 1j * omega[:, None, None]
-            stiffness = (structure.mass * s + damping) * s + structure.stiffness
-            response = np.linalg.solve(
-                stiffness, np.broadcast_to(self.root, (omega.size, *self.root.shape))
-            )
-            return s * self.impedance(1j * omega)[:, None, None] * (
-                self.root.T @ response
-            ), response
-
-        def side(omega: Floats) -> Floats:
-            matrices = loop(omega)[0]
-            gains = matrices[:, 0] if matrices.shape[1] == 1 else np.linalg.eigvals(matrices)
-            sines = gains.imag / np.maximum(np.abs(gains), 1e-300)
-            return np.prod(np.sign(sines), axis=1) * np.abs(sines).min(axis=1)
-
-        grid = _frequencies(_roots(replace(structure, damping=damping)))
-        sides = np.concatenate([side(part) for part in np.array_split(grid, 1 + len(damping) // 4)])
-        found = []
-        for index in np.flatnonzero((sides[:-1] * sides[1:] <= 0) & (sides[:-1] != 0)):
-            omega = brentq(lambda w: side(np.array([w]))[0], *grid[index : index + 2], xtol=1e-14)
-            matrix, response = loop(np.array([omega]))
-            gains, vectors = np.linalg.eig(matrix[0])
-            best = np.argmin(np.abs(gains.imag) / np.maximum(np.abs(gains), 1e-300))
-            if gains[best].real < -1 / limits.WALKERS:
-                energy = np.abs(response[0] @ vectors[:, best]) ** 2 * np.diag(structure.mass)
-                mode = 1 + int(np.argmax(energy[: self.modes]))
-                found.append(Onset(float(-1 / gains[best].real), omega / (2 * np.pi), mode))
-        return min(found, key=lambda onset: onset.walkers, default=None)
+    @cached_property
+    def _empty_state_matrix(self) -> Floats:
+        return self.empty.state_matrix()
 
 
-def _roots(structure: Structure) -> Complexes:
+class LinearSystem:
+    """A case made ready for many eigenvalue problems, with its shapes scaled to peak at 1.
+
+    The walkers feel and push the modes indexed in `felt`, by default all. The others stay in the
+    structure, since dampers act through them too.
+    """
+
+    def __init__(self, case: Case, felt: Sequence[int] | None = None) -> None:
+        self.case = normalised(case)
+        bridge = bridge_component(self.case)
+        self.plan, self.values = bridge.plan, start_values(bridge.variables)
+        self.felt = np.arange(self.plan.modes) if felt is None else np.array(felt)
+        hertz = [self.case.bridge.modes[index].hertz for index in self.felt]
+        natural = 2 * np.pi * np.array(hertz)
+        if self.plan.dampers:
+            natural = np.append(natural, np.abs(natural_roots(self.structure())))
+        within = natural.clip(min(hertz) * np.pi, max(hertz) * 4 * np.pi) == natural
+        self.walker = AverageWalker(self.case, natural[within])
+        self._products: dict[tuple[float, float], Floats] = {}
+
+    def structure(self, factors: Factors = AS_GIVEN, walkers: float = 0.0) -> Structure:
+        """The bridge's matrices. `walkers` matters only to a loaded bridge."""
+        values = self.values.copy()
+        values[FIRST_MODE : self.plan.first_damper].reshape(-1, 4)[:, :3] *= factors
+        values[WALKERS] = walkers
+        return assemble(self.plan, values)
+
+    def crowded(
+        self, factors: Factors = AS_GIVEN, stretch: tuple[float, float] | None = None
+    ) -> CrowdedBridge:
+        """One bridge with the crowd on `stretch`, by default the case's."""
+        stretch, size = stretch or self.case.stretch, self.plan.modes + self.plan.dampers
+        if stretch not in self._products:
+            felt = np.ix_(self.felt, self.felt)
+            self._products[stretch] = np.zeros((size, size))
+            self._products[stretch][felt] = shape_products(self.case, stretch)[felt]
+        return CrowdedBridge(
+            self.structure(factors),
+            self.structure(factors, 1.0) if self.case.bridge.loaded else None,
+            self._products[stretch],
+            self.plan.modes,
+            self.walker,
+        )
+
+
+def natural_roots(structure: Structure) -> Complexes:
     """One root of each pair; of an overdamped pair, the less stable."""
-    roots = np.linalg.eigvals(structure.state_matrix()).astype(np.complex128)
-    if not roots.all():
-        raise FloatingPointError("a root is lost in rounding")
+    roots = _resolved_roots(structure.state_matrix())
     upper = roots[roots.imag > 0]
     real = np.sort(roots[roots.imag == 0])[::-1][: len(structure.mass) - upper.size]
     return np.concatenate([real, upper[np.argsort(upper.imag)]])
 
 
-def _frequencies(roots: Complexes) -> Floats:
-    """A grid that is fine across every resonance and covers what lies between."""
-    around = roots.imag[:, None] + roots.real[:, None] * np.tan(np.linspace(-1.5, 1.5, 16))
-    sizes = np.abs(roots)
-    grid = np.union1d(around, np.geomspace(sizes.min() / 4, sizes.max() * 2, 300))
-    return grid[grid > 0]
+def _resolved_roots(matrix: Floats) -> Complexes:
+    with within_precision():
+        roots = np.linalg.eigvals(matrix).astype(np.complex128)
+        if not roots.all() or 1e-15 * np.abs(roots).max() > SLOWEST_GROWTH:
+            raise FloatingPointError("a root is lost in rounding")
+    return roots

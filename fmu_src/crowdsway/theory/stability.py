@@ -14,6 +14,7 @@ from crowdsway.errors import NotApplicableError
 from crowdsway.files import csv_text
 from crowdsway.theory.linear import LinearSystem
 from crowdsway.theory.locked_orbit import locked_orbit, locking_crowd, transversal_exponents
+from crowdsway.theory.onset import confirmed_onset
 from crowdsway.theory.paper_system import PaperSystem
 from crowdsway.walkers.population import JAM_DENSITY
 
@@ -95,7 +96,7 @@ def stability_limit(case: Case) -> float | None:
     with suppress(NotApplicableError):
         if case.crowd.model == "van-der-pol":
             return locking_crowd(*_identical(case))
-        onset = LinearSystem(case).onset()
+        onset = confirmed_onset(LinearSystem(case).crowded())
         return onset.walkers if onset else None
     return None
 
@@ -113,14 +114,14 @@ def _sizes(case: Case, critical: float | None) -> Floats:
 
 
 def _linear(case: Case) -> Stability:
-    system = LinearSystem(case)
-    onset = system.onset()
+    bridge = LinearSystem(case).crowded()
+    onset = confirmed_onset(bridge)
     critical, mode, frequency = (
         (onset.walkers, onset.mode, onset.frequency) if onset else (None,) * 3
     )
     sizes = _sizes(case, critical)
-    roots = np.array([system.eigenvalues(size) for size in sizes])
-    own = system.eigenvalues(case.most_walkers)
+    roots = np.array([bridge.eigenvalues(size) for size in sizes])
+    own = bridge.eigenvalues(case.most_walkers)
     return Stability(
         case, EIGENVALUES, critical, mode, frequency, sizes, -roots.real / np.abs(roots), own
     )

@@ -1,0 +1,74 @@
+"""The average walker as the eigenvalue problems need it: exact, and as a few states."""
+
+from functools import cached_property
+
+import numpy as np
+
+from crowdsway.arrays import Floats, Mask
+from crowdsway.case.schema import Case
+from crowdsway.theory.growth import SLOWEST_GROWTH
+from crowdsway.theory.impedance import impedance_of
+from crowdsway.theory.rational import Rational, fit_rational
+
+NEAR = 1.25
+"""The small fit holds within this factor of the bridge's natural frequencies."""
+
+
+class AverageWalker:
+    """A case's walkers on a bridge whose natural angular frequencies are `natural`.
+
+    Eigenvalue problems grow with the cube of the walker's states, so there are two fits. `near`
+    is small and serves while the crowd leaves the frequencies near their own; `wide` always does.
+    """
+
+    def __init__(self, case: Case, natural: Floats) -> None:
+        self.crowd, self.impedance, self.natural = case.crowd, impedance_of(case), natural
+        self.mass = case.crowd.properties["mass"].centre
+
+    @cached_property
+    def landmarks(self) -> Floats:
+        """Angular frequencies that resolve the walkers' own resonance, if they have one."""
+        if self.crowd.model != "phase":
+            return np.zeros(0)
+        gait = self.crowd.properties["gait_frequency"]
+        edges = 1 + np.outer([-1, 1], np.geomspace(3e-4, 0.3, 25)).ravel()
+        offsets = np.concatenate([np.linspace(-6, 6, 98), np.geomspace(6, 600, 20), edges])
+        omega = 2 * np.pi * (gait.centre + gait.spread * np.concatenate([offsets, -offsets]))
+        return np.unique(omega[omega > 0])
+
+    @cached_property
+    def strongest_feeding(self) -> float:
+        """The most negative damping (N s/m) at any frequency, as a positive number; else 0."""
+        omega = np.union1d(2 * np.pi * np.linspace(0.01, 6, 600), self._wide_band())
+        return 1.01 * max(0.0, -float(self.impedance(SLOWEST_GROWTH + 1j * omega).real.min()))
+
+    @cached_property
+    def near(self) -> Rational:
+        """The impedance within 0.1 %, around the natural frequencies."""
+        if self.landmarks.size:
+            return self.wide
+        omega = np.geomspace(self.natural.min() / NEAR, self.natural.max() * NEAR, 200)
+        return self._fit(omega[self.is_near(omega, 1.001 * NEAR)], 1e-3)
+
+    @cached_property
+    def wide(self) -> Rational:
+        """The impedance from rest to well past the highest natural frequency."""
+        return self._fit(self._wide_band(), 3e-5)
+
+    def is_near(self, omega: Floats, factor: float = NEAR) -> Mask:
+        """Where the small fit holds."""
+        ratios = omega[:, None] / self.natural
+        return np.abs(np.log(ratios)).min(axis=1) < np.log(factor)
+
+    def _wide_band(self) -> Floats:
+        top = max(2.2 * self.natural.max(), 2 * np.pi * 3)
+        omega = np.union1d(np.linspace(0, top, 250)[1:], np.geomspace(top / 100, top, 100))
+        return np.union1d(omega, self.landmarks)
+
+    def _fit(self, omega: Floats, tolerance: float) -> Rational:
+        s = SLOWEST_GROWTH + 1j * omega
+        values = self.impedance(s)
+        if np.all(values == values[0].real):
+            return Rational.constant(float(values[0].real))
+        # A mode's own damping force rises with its frequency, and so does the error it forgives.
+        return fit_rational(s, values, np.minimum(1, self.natural.min() / omega), tolerance)
