@@ -31,7 +31,7 @@ class AverageWalker:
         if self.crowd.model != "phase":
             return np.zeros(0)
         gait = self.crowd.properties["gait_frequency"]
-        edges = 1 + np.outer([-1, 1], np.geomspace(3e-4, 0.3, 25)).ravel()
+        edges = 1 + np.outer([-1, 1], np.geomspace(1e-7, 0.3, 50)).ravel()
         offsets = np.concatenate([np.linspace(-6, 6, 98), np.geomspace(6, 600, 20), edges])
         omega = 2 * np.pi * (gait.centre + gait.spread * np.concatenate([offsets, -offsets]))
         return np.unique(omega[omega > 0])
@@ -62,7 +62,7 @@ class AverageWalker:
 
     def _wide_band(self) -> Floats:
         top = max(2.2 * self.natural.max(), 2 * np.pi * 3)
-        omega = np.union1d(np.linspace(0, top, 250)[1:], np.geomspace(top / 100, top, 100))
+        omega = np.union1d(np.linspace(0, top, int(np.clip(top, 250, 900)))[1:], np.geomspace(top / 100, top, 100))
         return np.union1d(omega, self.landmarks)
 
     def _fit(self, omega: Floats, tolerance: float) -> Rational:

@@ -12,7 +12,7 @@ from scipy.linalg import block_diag
 from crowdsway.arrays import Complexes, Floats
 
 RELOCATIONS = 6
-ORDERS = (2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 26, 32, 40)
+ORDERS = (2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 26, 32, 40, 56, 80, 120)
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def fit_rational(s: Complexes, values: Complexes, weights: Floats, tolerance: fl
     """
     scale = float(np.abs(weights * values).max()) or 1.0
     fits = []
-    for order in ORDERS:
+    for order in (order for order in ORDERS if 2 * order < s.size):
         fits.append(_fit(s, values, weights, order))
         if fits[-1][0] <= tolerance * scale:
             break
