@@ -16,7 +16,7 @@ from crowdsway.case.assessment import Assessment
 from crowdsway.case.bridge import Bridge, Damper, Dashpot, Mode, Ports
 from crowdsway.case.components import bridge_component, crowd_component
 from crowdsway.case.crowd import Crowd
-from crowdsway.case.schema import Case, Reference, Run
+from crowdsway.case.schema import Case, Reference, Report, Run
 from crowdsway.cli import app
 from crowdsway.walkers import GAITS
 
@@ -31,6 +31,7 @@ SECTIONS = {
     "run": Run,
     "assess": Assessment,
     "reference": Reference,
+    "report": Report,
 }
 LIMITS = {
     "WALKERS": "Walkers",

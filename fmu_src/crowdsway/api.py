@@ -6,8 +6,8 @@ from crowdsway.analysis.simulate import Simulation, simulate
 from crowdsway.analysis.threshold import Threshold, threshold
 from crowdsway.analysis.validate import Validation, validate
 from crowdsway.assessment.results import Results, load_results
-from crowdsway.case.doubts import CaseWarning
 from crowdsway.case.schema import Case
+from crowdsway.case.slips import CaseWarning
 from crowdsway.case.storage import init_case, load_case, save_case, shipped_cases
 from crowdsway.errors import CrowdswayError, InputError, NotApplicableError
 from crowdsway.fmu.build import build, export_gait

@@ -1,4 +1,6 @@
-"""Names for the array types in signatures."""
+"""Names for the array types in signatures, and NumPy's values as Python's own."""
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,3 +9,16 @@ Floats = NDArray[np.float64]
 Complexes = NDArray[np.complexfloating]
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+
+
+def plain(value: Any) -> Any:
+    """The same nested value with NumPy's numbers and arrays replaced by Python's."""
+    if isinstance(value, np.floating):
+        return float(str(value))  # A single-precision 0.01 is meant as 0.01.
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(map(plain, value))
+    return value

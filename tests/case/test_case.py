@@ -5,12 +5,14 @@ import tomllib
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import crowdsway
 from crowdsway import Case, CaseWarning, InputError
+from crowdsway.case.slips import case_warnings
 from crowdsway.case.storage import case_text
 from support import LAWS, NORTH, ROOT, busy
 
@@ -118,6 +120,9 @@ def test_bad_input_names_file_key_and_cause(cli, case, old, new, message):
     [
         ("0.0075", "0.75", "damping_ratio: 0.75 means 75 % of critical"),
         ("113000.0", "113.0", "modal_mass: 113 kg makes a deck of 2.8 kg/m. Is it in tonnes"),
+        ("0.0075", "0.15", "damping_ratio: 0.15 means 15 % of critical"),
+        ("113000.0", "113000000.0", "makes a deck of 2,791 t/m"),
+        ("walkers = 200", "density = 2.0", "2 per m² is above assess.design_density = 1.5"),
         ("step = 0.01", "step = 0.1", "run.step: 0.1 s is coarse"),
         ("walkers = 200", "walkers = 2000", "is a jam"),
     ],
@@ -129,6 +134,42 @@ def test_a_doubtful_value_draws_a_warning(cli, old, new, message):
     assert "critical_walkers" in json.loads(output)
     with pytest.warns(CaseWarning, match=message):
         crowdsway.load_case("odd.toml")
+
+
+def test_a_change_warns_of_the_slips_that_it_brings_in_and_no_others():
+    with pytest.warns(CaseWarning, match="damping_ratio") as caught:
+        slipped = NORTH.with_mode(1, damping_ratio=0.15)
+    with pytest.warns(CaseWarning, match="crowd.density") as later:
+        slipped.replace(crowd={"density": 2.0})
+    assert [warning.filename for warning in (*caught, *later)] == [__file__] * 2
+    assert case_warnings(slipped.with_mode(1, confirmed=True)) == []
+
+
+def test_one_mode_changes_by_number_or_name():
+    case = busy(NORTH).with_mode(np.int64(2), name="sway")
+    changed = case.with_mode("sway", angular_frequency=4 * np.pi).bridge.modes
+    assert (changed[1].hertz, changed[::2]) == (2, case.bridge.modes[::2])
+    with pytest.raises(InputError, match=r"0 is not the number \(1 to 3\)"):
+        case.with_mode(0, damping_ratio=0.01)
+
+
+def test_numpy_values_work_as_pythons_do():
+    def changed(whole, real, array):
+        shape = {"positions": array([0, 40.5, 81]), "values": array([0, 1, 0])}
+        return NORTH.with_mode(1, damping_ratio=real(0.01), shape=shape).replace(
+            crowd={"walkers": whole(30), "mass": real(70), "stretch": array([0, 60])},
+            assess={"samples": whole(70)},
+            run={"duration": whole(40)},
+        )
+
+    case = changed(np.int32, np.float32, np.array)
+    assert case == changed(int, float, list)
+    run = crowdsway.simulate(case, walkers=np.int64(9), seed=np.uint8(3), step=np.float32(0.02))
+    found = crowdsway.threshold(case, seeds=np.int64(1), most_walkers=np.int16(20))
+    assert json.loads(json.dumps([run.to_dict(), found.to_dict()]))[1]["searched_up_to"] == 20
+    assert crowdsway.ImportOptions(damping=np.array([0.01, 0.02])).damping == [0.01, 0.02]
+    for result in (case, run, run.history, found, crowdsway.stability(case)):
+        assert len(repr(result)) < 400
 
 
 @pytest.mark.filterwarnings("error")

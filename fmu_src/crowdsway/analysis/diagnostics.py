@@ -1,7 +1,7 @@
 """How far walkers are in step with each other and with the deck."""
 
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -30,8 +30,11 @@ class Observation:
 
     time: Floats
     deck: Floats
-    sway: Floats = field(repr=False)
-    phase: Floats = field(repr=False)
+    sway: Floats
+    phase: Floats
+
+    def __repr__(self) -> str:
+        return f"<Observation: {self.sway.shape[1]} walkers at {self.time.size} times>"
 
 
 @dataclass(frozen=True)

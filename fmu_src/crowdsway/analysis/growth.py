@@ -25,7 +25,7 @@ AGREEMENT = 0.2
 
 def unscheduled(case: Case) -> Case:
     """The case with its crowd held at the schedule's largest size."""
-    return case.replace(crowd={"walkers": case.most_walkers, "schedule": None})
+    return case.varied(crowd={"walkers": case.most_walkers, "schedule": None})
 
 
 def growth_rate(coupling: Coupling, settings: Settings, expected: float | None = None) -> float:

@@ -59,7 +59,7 @@ def adjusted(
     run = {
         key: value for key, value in (("duration", duration), ("step", step)) if value is not None
     }
-    return as_case(case).replace(crowd=crowd, run=run)
+    return as_case(case).varied(crowd=crowd, run=run)
 
 
 def simulate(

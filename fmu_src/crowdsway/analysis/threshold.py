@@ -3,13 +3,14 @@
 import math
 import statistics
 from collections.abc import Callable
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import asdict, astuple, dataclass, field
 from functools import cached_property
 from typing import Any
 
 from crowdsway import limits
 from crowdsway.analysis.growth import unscheduled
 from crowdsway.analysis.wobble import Trial, criterion, trial
+from crowdsway.arrays import plain
 from crowdsway.case.schema import Case
 from crowdsway.case.storage import CaseLike, as_case
 from crowdsway.choices import Engine
@@ -30,7 +31,7 @@ class Threshold:
     case: Case
     onsets: dict[int, int | None]
     searched_up_to: int
-    trials: list[Trial]
+    trials: list[Trial] = field(repr=False)
 
     @property
     def critical_walkers(self) -> int | None:
@@ -91,6 +92,7 @@ def search(coupling: Coupling, seeds: int, most: int | None, progress: Progress)
     if most is None:
         jam = math.ceil(JAM_DENSITY * (case.area or 0))
         most = min(limits.WALKERS, max(1000, 4 * case.walkers, jam))
+    seeds, most = plain(seeds), plain(most)
     for name, value, limit in (
         ("seeds", seeds, limits.SEEDS),
         ("most_walkers", most, limits.WALKERS),

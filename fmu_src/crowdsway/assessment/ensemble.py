@@ -84,7 +84,7 @@ class Ensemble:
         case = model.case
         if not case or case.crowd.model == "equivalent-damper":
             return []
-        text = case_json(case.replace(crowd={"walkers": walkers}))
+        text = case_json(case.varied(crowd={"walkers": walkers}))
         count = INFORMING_SAMPLES.get(case.crowd.model)
         # With so few samples the pendulum shows its sensitivity to λ only on the bridge as given.
         drawn = case.crowd.model != "inverted-pendulum"

@@ -38,14 +38,14 @@ def walker_models(case: Case) -> list[WalkerModel]:
             RELATIVE,
             True,
             measured + "velocity relative to the deck",
-            people.replace(crowd={"control": "relative"}),
+            people.varied(crowd={"control": "relative"}),
             every,
         ),
         WalkerModel(
             ABSOLUTE,
             True,
             measured + "absolute velocity",
-            people.replace(crowd={"control": "absolute"}),
+            people.varied(crowd={"control": "absolute"}),
             every,
         ),
         WalkerModel(
@@ -86,7 +86,7 @@ def _people(case: Case) -> Case:
     gait = people.crowd.properties["gait_frequency"]
     if gait.spread:
         return people
-    return people.replace(
+    return people.varied(
         crowd={"gait_frequency": {"mean": gait.centre, "sd": min(USUAL_GAIT_SD, gait.centre / 10)}}
     )
 
@@ -104,7 +104,7 @@ def _damper(case: Case) -> WalkerModel:
     if not reached:
         return WalkerModel(DAMPER, True, basis, None, ())
     modes = case.to_dict()["bridge"]["modes"]
-    low = case.replace(bridge={"modes": [modes[k - 1] for k in reached]})
+    low = case.varied(bridge={"modes": [modes[k - 1] for k in reached]})
     return WalkerModel(
         DAMPER, True, basis, low.with_gait("equivalent-damper", damping=damping), reached
     )

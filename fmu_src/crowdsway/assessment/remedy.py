@@ -135,7 +135,7 @@ def _fit_dampers(case: Case, needs: list[Need]) -> tuple[Case, list[tuple[int, T
         if tuning is None or len(case.bridge.dampers) == limits.DAMPERS:
             return None
         damper = {key: value for key, value in vars(tuning).items() if key != "tolerance"}
-        case = case.replace(bridge={"dampers": [*case.to_dict()["bridge"]["dampers"], damper]})
+        case = case.varied(bridge={"dampers": [*case.to_dict()["bridge"]["dampers"], damper]})
         tunings.append((index, tuning))
     return case, tunings
 

@@ -56,7 +56,7 @@ def case_json(case: Case) -> str:
 @lru_cache(maxsize=32)
 def _coupling(case: str) -> CompiledCoupling:
     data: dict[str, Any] = json.loads(case)
-    return CompiledCoupling(Case.from_dict(data))
+    return CompiledCoupling(Case.validated(data))
 
 
 def perform(run: Run) -> Finding:

@@ -22,8 +22,8 @@ from crowdsway.assessment.runs import case_json, software
 from crowdsway.assessment.verdict import judge
 from crowdsway.assessment.workers import open_workers
 from crowdsway.case.deck import normalised
-from crowdsway.case.doubts import STEPS_A_PERIOD, doubts
 from crowdsway.case.schema import Case
+from crowdsway.case.slips import STEPS_A_PERIOD, case_warnings
 from crowdsway.digests import digest
 from crowdsway.errors import InputError
 from crowdsway.parallel import Progress, part_of
@@ -74,7 +74,7 @@ def study(
     if remedy and remedy.case:
         # The new case is the user's own plus the dampers, not the one prepared for the study.
         dampers = {"dampers": remedy.case["bridge"]["dampers"]}
-        remedied = given.replace(
+        remedied = given.varied(
             name=f"{given.name}, with tuned dampers", bridge=dampers, reference=None
         )
         remedy = remedy.model_copy(update={"case": remedied.to_dict()})
@@ -106,7 +106,7 @@ def study(
             k: asdict(v) | {"values": list(v.values)} for k, v in case.assess.guide_values.items()
         },
         remedy=remedy,
-        warnings=[doubt.removeprefix(f"{given.source}: ") for doubt in doubts(given)],
+        warnings=[message.removeprefix(f"{given.source}: ") for message in case_warnings(given)],
         step=case.run.step,
         runs=len(ensemble.used),
         seeds=(ensemble.seeds[0], ensemble.seeds[-1]),
@@ -141,7 +141,7 @@ def _prepared(case: Case) -> Case:
     reached = [mode.hertz for mode in case.bridge.modes if mode.hertz < HIGHEST_EXCITED]
     step = min(case.run.step, 1 / (STEPS_A_PERIOD * max([1.0, *reached])))
     # The user's text plays no part in a run, so it stays out of what travels to a cluster.
-    return normalised(case).replace(
+    return normalised(case).varied(
         name="study",
         description="",
         run={"step": step},

@@ -68,6 +68,9 @@ class Mode(Section):
         description='`"sine"`, `"uniform"`, `{ half_waves }`, `{ file, column }` '
         "or `{ positions, values }`"
     )
+    confirmed: StrictBool | None = Field(
+        None, description="`true` if an unusual damping ratio or modal mass is meant"
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -1,10 +1,16 @@
 """Mode shapes along the deck. Every part of the program sees the same piecewise straight shapes."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from crowdsway.arrays import Floats
 from crowdsway.case.bridge import Shape
-from crowdsway.case.schema import Case
+
+if TYPE_CHECKING:
+    from crowdsway.case.schema import Case
 
 CELLS_A_HALF_WAVE = 32
 FEWEST_CELLS = 96
@@ -64,7 +70,7 @@ def normalised(case: Case) -> Case:
         if mode.shape.values:
             data["shape"]["values"] = [value / mode.shape.peak for value in mode.shape.values]
             data["modal_mass"] /= mode.shape.peak**2
-    return case.replace(bridge={"modes": modes})
+    return case.varied(bridge={"modes": modes})
 
 
 def _evaluate(shape: Shape, positions: Floats, span: float) -> Floats:

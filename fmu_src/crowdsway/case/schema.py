@@ -1,18 +1,21 @@
 """A whole case, and the checks that span its tables."""
 
 import math
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, StrictStr, ValidationError, model_validator
 
 from crowdsway import limits
+from crowdsway.arrays import plain
 from crowdsway.case.assessment import Assessment
 from crowdsway.case.bridge import Bridge, Ports
 from crowdsway.case.crowd import Crowd
 from crowdsway.case.fields import Count, Positive, Section, problem
 from crowdsway.case.messages import explain
+from crowdsway.case.slips import CaseWarning, case_warnings
 from crowdsway.errors import InputError
 from crowdsway.walkers import GAITS
 
@@ -53,6 +56,15 @@ class Reference(Section):
     source: StrictStr = Field(description="Where it comes from")
 
 
+class Report(Section):
+    """The title block of the report. A field that is left out is a line to fill in by hand."""
+
+    project: StrictStr | None = Field(None, description="Name or number")
+    revision: StrictStr | Count | None = Field(None, description="Of this calculation")
+    prepared_by: StrictStr | None = Field(None, description="Who made it, and when")
+    checked_by: StrictStr | None = Field(None, description="Who checked it, and when")
+
+
 class Case(Section):
     """A bridge, a crowd and a run."""
 
@@ -65,6 +77,7 @@ class Case(Section):
     run: Run = Run.model_validate({})
     assess: Assessment = Assessment.model_validate({})
     reference: Reference | None = None
+    report: Report | None = None
 
     _source: str = PrivateAttr("case")
     _inputs: tuple[Path, ...] = PrivateAttr(())
@@ -87,9 +100,23 @@ class Case(Section):
         text: str = "",
         inputs: tuple[Path, ...] = (),
     ) -> Self:
-        """Validate the tables of a case. `text` lets errors name a line of `source`."""
+        """Validate the tables of a case. `text` lets errors name a line of `source`.
+
+        Doubtful values raise a `CaseWarning`.
+        """
+        return cls.validated(data, source, text, inputs)._with_warnings()
+
+    @classmethod
+    def validated(
+        cls,
+        data: Mapping[str, Any],
+        source: str = "case",
+        text: str = "",
+        inputs: tuple[Path, ...] = (),
+    ) -> Self:
+        """`from_dict` without its warnings."""
         try:
-            case = cls.model_validate(dict(data))
+            case = cls.model_validate(plain(dict(data)))
         except ValidationError as error:
             raise InputError(explain(error, source, text)) from None
         case._source, case._inputs = source, inputs
@@ -102,8 +129,30 @@ class Case(Section):
     def replace(self, **tables: Any) -> Self:
         """A validated copy with some keys changed: `replace(crowd={"walkers": 150})`.
 
-        A key set to None is removed. `walkers` and `density` replace each other.
+        A key set to None is removed. `walkers` and `density` replace each other. A doubtful value
+        that the change brings in raises a `CaseWarning`.
         """
+        return self.varied(**tables)._with_warnings(case_warnings(self))
+
+    def with_mode(self, mode: int | str, **keys: Any) -> Self:
+        """A validated copy with some keys of one mode changed: `with_mode(2, damping_ratio=0.02)`.
+
+        `mode` is its number, counted from 1 as in reports, or its name.
+        """
+        modes = self.to_dict()["bridge"]["modes"]
+        chosen = [one for number, one in enumerate(modes, 1) if mode in (number, one.get("name"))]
+        if len(chosen) != 1:
+            raise InputError(
+                f"{self.source}: bridge.modes: {mode!r} is not the number (1 to {len(modes)}) or "
+                "the name of one mode"
+            )
+        if keys.keys() & {"frequency", "angular_frequency"}:
+            keys = {"frequency": None, "angular_frequency": None} | keys
+        chosen[0].update(keys)
+        return self.varied(bridge={"modes": modes})._with_warnings(case_warnings(self))
+
+    def varied(self, **tables: Any) -> Self:
+        """`replace` without its warnings."""
         data = self.to_dict()
         if tables.get("crowd", {}).keys() & {"walkers", "density"}:
             tables["crowd"] = {"walkers": None, "density": None} | tables["crowd"]
@@ -112,13 +161,13 @@ class Case(Section):
                 merged = data.get(name, {}) | change
                 change = {key: value for key, value in merged.items() if value is not None}
             data[name] = change
-        return self.from_dict(data, self._source, inputs=self._inputs)
+        return self.validated(data, self._source, inputs=self._inputs)
 
     def with_gait(self, model: str, **keys: Any) -> Self:
         """The same crowd under another gait law, keeping the properties that both laws share."""
         shared = {item.name for item in GAITS[model].properties} if model in GAITS else set()
         dropped = {name: None for name in self.crowd.properties if name not in shared}
-        return self.replace(crowd=dropped | {"model": model} | keys)
+        return self.varied(crowd=dropped | {"model": model} | keys)
 
     @property
     def source(self) -> str:
@@ -158,6 +207,21 @@ class Case(Section):
         """Refuse a case that describes a crowd for an FE host but no bridge."""
         if not self.bridge.modes:
             raise InputError(f"{self.source}: bridge.modes: this needs at least one mode")
+
+    def __repr__(self) -> str:
+        bridge = self.bridge
+        parts = [f"{len(bridge.modes)} mode(s)", f"{self.walkers} {self.crowd.model} walkers"]
+        if devices := len(bridge.dampers) + len(bridge.dashpots):
+            parts.insert(1, f"{devices} damper(s)")
+        return f"<Case {self.name!r:.60}: {', '.join(parts)}>"
+
+    __str__ = __repr__
+
+    def _with_warnings(self, given_before: Sequence[str] = ()) -> Self:
+        for message in case_warnings(self):
+            if message not in given_before:
+                warnings.warn(message, CaseWarning, stacklevel=3)
+        return self
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

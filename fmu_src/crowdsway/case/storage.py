@@ -10,9 +10,9 @@ from typing import Any
 import tomli_w
 
 from crowdsway import limits
-from crowdsway.case.doubts import CaseWarning, doubts
 from crowdsway.case.fields import suggestion
 from crowdsway.case.schema import Case
+from crowdsway.case.slips import CaseWarning, case_warnings
 from crowdsway.errors import InputError
 from crowdsway.files import write_files
 from crowdsway.tables.shapes import read_shape
@@ -38,21 +38,25 @@ def shipped_cases() -> dict[str, Path]:
 
 def load_case(case: str | Path) -> Case:
     """Read a case from a path or by a shipped name. Doubtful values raise a `CaseWarning`."""
+    loaded, about_the_file = read_case(case)
+    for message in (*about_the_file, *case_warnings(loaded)):
+        warnings.warn(message, CaseWarning, stacklevel=2)
+    return loaded
+
+
+def read_case(case: str | Path) -> tuple[Case, list[str]]:
+    """The case, and any warnings about how its file was read."""
     path, shipped = Path(case), shipped_cases()
     if str(case) in shipped and not path.is_file():
         path = shipped[str(case)]
     elif not path.suffix and len(path.parts) == 1 and not path.exists():
         raise InputError(f"{case}: no such file or shipped case; {suggestion(str(case), shipped)}")
-    content = read_bytes(path, limits.CASE_BYTES)
+    content, notes = read_bytes(path, limits.CASE_BYTES), []
     if encoding_of(content) == CODE_PAGE:
-        message = f"{case}: not UTF-8, so read as Windows-1252; check accented names"
-        warnings.warn(message, CaseWarning, stacklevel=2)
+        notes.append(f"{case}: not UTF-8, so read as Windows-1252; check accented names")
     text = decode(content, path)
     data = _parse(text, str(case))
-    loaded = Case.from_dict(data, str(case), text, (path, *_read_shape_files(data, path)))
-    for doubt in doubts(loaded):
-        warnings.warn(doubt, CaseWarning, stacklevel=2)
-    return loaded
+    return Case.validated(data, str(case), text, (path, *_read_shape_files(data, path))), notes
 
 
 def as_case(case: CaseLike) -> Case:

@@ -90,7 +90,7 @@ def simulate(
     if diagnostics:
         from crowdsway.analysis.diagnostics import diagnose, observe
 
-        synchrony = diagnose(observe(loaded.replace(run={"duration": run.duration}), engine=engine))
+        synchrony = diagnose(observe(loaded.varied(run={"duration": run.duration}), engine=engine))
         data["diagnostics"] = synchrony.to_dict()
     save(run, csv, plot)
     report(as_json, data, *summaries.simulation(run, synchrony))

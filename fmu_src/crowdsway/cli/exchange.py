@@ -80,7 +80,7 @@ def import_modes(
     as_json: Json = False,
 ) -> None:
     """Make a case from an FE export."""
-    from crowdsway.case.doubts import doubts
+    from crowdsway.case.slips import case_warnings
     from crowdsway.importing.conversion import ImportOptions
     from crowdsway.workflows.import_modes import import_modes
 
@@ -97,8 +97,8 @@ def import_modes(
         name=name,
     )
     found = import_modes(files, out, options)
-    for doubt in doubts(found.case):
-        show_warning(doubt)
+    for message in case_warnings(found.case):
+        show_warning(message)
     data = {
         "modes": [asdict(mode) for mode in found.modes],
         "notes": found.notes,
@@ -124,7 +124,7 @@ def build(
     from crowdsway.fmu.build import build
 
     loaded = prepared(case, walkers=walkers)
-    loaded = loaded.replace(ports={"kind": ports}) if ports else loaded
+    loaded = loaded.varied(ports={"kind": ports}) if ports else loaded
     with progress_bar("Compiling") as progress:
         files = build(
             loaded, out, engine=engine, fmi=int(fmi), platforms=platforms, progress=progress

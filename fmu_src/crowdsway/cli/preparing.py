@@ -1,13 +1,12 @@
 """A command's case, with its options applied and its outputs checked before the work starts."""
 
-import warnings
 from pathlib import Path
 from typing import Any
 
 from crowdsway.analysis.simulate import adjusted
-from crowdsway.case.doubts import doubts
 from crowdsway.case.schema import Case
-from crowdsway.case.storage import load_case
+from crowdsway.case.slips import case_warnings
+from crowdsway.case.storage import read_case
 from crowdsway.cli.console import show_warning
 
 
@@ -19,15 +18,12 @@ def prepared(
     control: str | None = None,
     **overrides: Any,
 ) -> Case:
-    """Load a case and apply the options. The doubts shown are those that then remain."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        case = load_case(name)
-    about_the_file = {str(warning.message) for warning in caught} - set(doubts(case))
+    """Load a case and apply the options. The warnings shown are those that then remain."""
+    case, about_the_file = read_case(name)
     if model and model != case.crowd.model:
         case = case.with_gait(model)
-    case = adjusted(case.replace(crowd={"control": control}) if control else case, **overrides)
-    for message in (*sorted(about_the_file), *doubts(case)):
+    case = adjusted(case.varied(crowd={"control": control}) if control else case, **overrides)
+    for message in (*about_the_file, *case_warnings(case)):
         show_warning(message)
     if csv or plot:
         from crowdsway.report.outputs import check_outputs

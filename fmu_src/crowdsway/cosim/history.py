@@ -27,6 +27,9 @@ class History:
     walkers: Floats
     order_parameter: Floats
 
+    def __repr__(self) -> str:
+        return f"<History: {self.force.shape[1]} port(s) at {self.time.size} times>"
+
     def to_csv(self) -> str:
         """One row a time, under the FMUs' variable names."""
         groups = {

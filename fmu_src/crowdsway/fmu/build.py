@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Literal
 
+from crowdsway.arrays import plain
 from crowdsway.case.components import AnyComponent, bridge_component, crowd_component
 from crowdsway.case.schema import Case
 from crowdsway.case.storage import CaseLike, as_case
@@ -31,7 +32,7 @@ def build(
 
     Returns the files by name. The same case gives the same bytes.
     """
-    case = as_case(case)
+    case, fmi = as_case(case), plain(fmi)
     check_choice("engine", engine, Engine)
     check_choice("fmi", fmi, Literal[2, 3])
     check_choice("platforms", platforms, Platforms)

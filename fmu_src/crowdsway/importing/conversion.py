@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from crowdsway import limits
-from crowdsway.arrays import Floats
+from crowdsway.arrays import Floats, plain
 from crowdsway.case.schema import FORMAT, Case
 from crowdsway.errors import InputError
 from crowdsway.importing.deck_line import DeckLine, deck_line
@@ -39,6 +39,10 @@ class ImportOptions:
     modes: Sequence[str] = ()
     width: float | None = None
     name: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            object.__setattr__(self, name, plain(value))
 
 
 @dataclass(frozen=True)
@@ -119,7 +123,7 @@ def _convert(export: Export, options: ImportOptions, paths: tuple[Path, ...]) ->
         "run": {"duration": min(300.0, 1e6 * step), "step": step},
     }
     return Conversion(
-        Case.from_dict(data, "the imported case", inputs=paths), listing, export.notes
+        Case.validated(data, "the imported case", inputs=paths), listing, export.notes
     )
 
 

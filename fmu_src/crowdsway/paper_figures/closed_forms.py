@@ -16,7 +16,7 @@ AXES = {"xlabel": "Walker amplitude B", "ylabel": "Deck amplitude A"}
 def limit_cycle(fig8: Case) -> Plate:
     """Fig. 1, right."""
     walker = {name: spread.centre for name, spread in fig8.crowd.properties.items()}
-    one = crowd_component(fig8.replace(crowd={"walkers": 1, "omega": walker["omega"]}))
+    one = crowd_component(fig8.varied(crowd={"walkers": 1, "omega": walker["omega"]}))
     model, step, rows = CrowdModel(one.plan, fig8.crowd.gait, start_values(one.variables)), 0.02, []
     for index in range(1, 2251):
         model.step(step)

@@ -60,7 +60,7 @@ def figure3(case: Case, published: int) -> Plate:
     )
     first = first_locked(table)
     seen = observe(
-        case.replace(crowd={"omega": theory.frequency_rule(system, case.walkers)}),
+        case.varied(crowd={"omega": theory.frequency_rule(system, case.walkers)}),
         window=30,
     )
     figure, (top, middle, bottom) = panels(3, 1, 7.4)
@@ -134,7 +134,7 @@ def bump(case: Case) -> Plate:
     figure, axes = panels(height=3.2)
     columns, heights = {"walkers": sizes.astype(np.float64)}, []
     for duration in (500, 2000, 10_000, 50_000):
-        found = amplitudes(case.replace(run={"duration": float(duration)}), settings)[0]
+        found = amplitudes(case.varied(run={"duration": float(duration)}), settings)[0]
         median = columns[f"amplitude_at_{duration}"] = np.median(
             found.reshape(len(sizes), -1), axis=1
         )

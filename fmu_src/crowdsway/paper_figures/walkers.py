@@ -21,7 +21,7 @@ def colour_plots(name: str, title: str, case: Case, sizes: Sequence[int]) -> Pla
     figure, axes = panels(1, len(sizes), 3.2)
     tables, orders = {}, []
     for each, walkers in zip(axes, sizes, strict=True):
-        seen = observe(case.replace(crowd={"walkers": walkers}), window=40)
+        seen = observe(case.varied(crowd={"walkers": walkers}), window=40)
         count, reach = seen.sway.shape[1], float(np.abs(seen.sway).max())
         mesh = each.pcolormesh(
             seen.time - seen.time[0],
@@ -47,11 +47,11 @@ def colour_plots(name: str, title: str, case: Case, sizes: Sequence[int]) -> Pla
 
 def animation(fig8: Case, walkers: int) -> Plate:
     """Pendulum walkers setting a resting deck in motion."""
-    case = fig8.replace(crowd={"walkers": walkers}, bridge={"initial_displacement": 0.0})
+    case = fig8.varied(crowd={"walkers": walkers}, bridge={"initial_displacement": 0.0})
     history = simulate(case).history
     onset = float(history.time[np.argmax(np.abs(history.displacement[:, 0]) > ONSET_AMPLITUDE)])
     end = onset + 60
-    seen = observe(case.replace(run={"duration": end}), window=min(end, 170))
+    seen = observe(case.varied(run={"duration": end}), window=min(end, 170))
     figure, (left, right) = panels(1, 2, 3.2, width_ratios=(1, 1.2))
     figure.set_dpi(90)
     row = np.arange(seen.sway.shape[1])

@@ -62,7 +62,9 @@ class AverageWalker:
 
     def _wide_band(self) -> Floats:
         top = max(2.2 * self.natural.max(), 2 * np.pi * 3)
-        omega = np.union1d(np.linspace(0, top, int(np.clip(top, 250, 900)))[1:], np.geomspace(top / 100, top, 100))
+        omega = np.union1d(
+            np.linspace(0, top, int(np.clip(top, 250, 900)))[1:], np.geomspace(top / 100, top, 100)
+        )
         return np.union1d(omega, self.landmarks)
 
     def _fit(self, omega: Floats, tolerance: float) -> Rational:

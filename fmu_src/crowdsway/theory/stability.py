@@ -1,7 +1,7 @@
 """The crowd size at which a case loses stability, without time stepping."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -37,9 +37,9 @@ class Stability:
     critical_walkers: float | None
     mode: int | None
     frequency: float | None
-    walkers: Floats
-    curve: Floats
-    eigenvalues: Complexes
+    walkers: Floats = field(repr=False)
+    curve: Floats = field(repr=False)
+    eigenvalues: Complexes = field(repr=False)
 
     @property
     def beyond_capacity(self) -> bool:

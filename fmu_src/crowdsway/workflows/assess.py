@@ -41,7 +41,7 @@ def assess(
         zip(FILES, (report_page(results), json_text(results.model_dump()), *tables), strict=True)
     )
     if results.remedy and results.remedy.case:
-        contents[REMEDY] = case_text(Case.from_dict(results.remedy.case))
+        contents[REMEDY] = case_text(Case.validated(results.remedy.case))
     write_files({folder / name: text for name, text in contents.items()}, case.inputs)
     if fresh and REMEDY not in contents:  # It would belong to the study that was discarded.
         (folder / REMEDY).unlink(missing_ok=True)
@@ -50,7 +50,7 @@ def assess(
 
 def report_page(results: Results) -> str:
     """The report, from the results alone."""
-    case = Case.from_dict(results.case)
+    case = Case.validated(results.case)
     with styled():
         figures = {
             "models": assessment_plots.models_plot(results),

@@ -1,0 +1,117 @@
+"""Values that are valid but probably not what was meant."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from crowdsway.case.deck import mean_square_shapes
+from crowdsway.walkers.population import JAM_DENSITY
+
+if TYPE_CHECKING:
+    from crowdsway.case.schema import Case
+
+LIGHTEST_DECK = 60.0
+"""kg/m. Even narrow aluminium and composite decks weigh more."""
+HEAVIEST_DECK = 20_000.0
+"""kg/m² of walkway, which is eight metres of solid concrete."""
+HIGH_DAMPING, IMPLAUSIBLE_DAMPING = 0.1, 0.15
+STEPS_A_PERIOD = 30
+"""At this many steps a period the extrapolated inputs are 2 % too large."""
+_IF_MEANT = "If it is meant, give the mode confirmed = true"
+
+
+class CaseWarning(UserWarning):
+    """A case is valid but doubtful."""
+
+
+@dataclass(frozen=True)
+class Slip:
+    """The message starts with the key. `flatters` indexes a mode that it makes look too good."""
+
+    message: str
+    flatters: int | None = None
+
+
+def case_warnings(case: "Case") -> list[str]:
+    """One message for each doubtful value, naming the file and the key."""
+    return [f"{case.source}: {slip.message}" for slip in find_slips(case)]
+
+
+def find_slips(case: "Case") -> list[Slip]:
+    """Every doubtful value."""
+    return [*_modes(case), *_dampers(case), *_coarse_step(case), *_crowd(case)]
+
+
+def _modes(case: "Case") -> Iterator[Slip]:
+    squares = mean_square_shapes(case, (0.0, case.bridge.span))
+    for index, (mode, square) in enumerate(zip(case.bridge.modes, squares, strict=True)):
+        if mode.confirmed:
+            continue
+        key, ratio = f"bridge.modes[{index + 1}]", mode.damping_ratio
+        if ratio >= HIGH_DAMPING:
+            yield Slip(
+                f"{key}.damping_ratio: {ratio:g} means {100 * ratio:g} % of critical, which no "
+                f"bridge has without dampers; for {ratio:g} % write {ratio / 100:g}. {_IF_MEANT}",
+                index if ratio >= IMPLAUSIBLE_DAMPING else None,
+            )
+        per_metre = mode.modal_mass / (square * (case.bridge.length or 30.0))
+        start = f"{key}.modal_mass: {mode.modal_mass:g} kg makes a deck of"
+        if per_metre < LIGHTEST_DECK:
+            yield Slip(
+                f"{start} {per_metre:.2g} kg/m. Is it in tonnes, or for a shape scaled otherwise?"
+            )
+        if per_metre > HEAVIEST_DECK * max(case.bridge.width or 0.0, 2.5):
+            yield Slip(
+                f"{start} {per_metre / 1000:,.0f} t/m. Were kilograms taken for tonnes, or is it "
+                f"for a shape scaled otherwise? {_IF_MEANT}",
+                index,
+            )
+
+
+def _dampers(case: "Case") -> Iterator[Slip]:
+    modes = case.bridge.modes
+    heaviest = max((mode.modal_mass / mode.shape.peak**2 for mode in modes), default=math.inf)
+    for number, damper in enumerate(case.bridge.dampers, 1):
+        key = f"bridge.dampers[{number}]"
+        if damper.mass > heaviest:
+            nearest = min(modes, key=lambda mode: abs(mode.hertz - damper.frequency))
+            yield Slip(
+                f"{key}.mass: {damper.mass:g} kg is more than any modal mass. Were kilograms "
+                "taken for tonnes?",
+                modes.index(nearest),
+            )
+        if damper.damping_ratio > 1:
+            yield Slip(
+                f"{key}.damping_ratio: {damper.damping_ratio:g} locks the damper to the deck; "
+                f"for {damper.damping_ratio:g} % write {damper.damping_ratio / 100:g}"
+            )
+
+
+def _crowd(case: "Case") -> Iterator[Slip]:
+    largest, design = case.most_walkers, case.assess.design_density
+    if case.area and largest > JAM_DENSITY * case.area:
+        yield Slip(
+            f"crowd.walkers: {largest / case.area:.3g} per m² is a jam, in which nobody walks"
+        )
+    if (case.crowd.density or 0.0) > design:
+        yield Slip(
+            f"crowd.density: {case.crowd.density:g} per m² is above assess.design_density = "
+            f"{design:g}, which is what check and assess design for"
+        )
+
+
+def _coarse_step(case: "Case") -> Iterator[Slip]:
+    rates = [(mode.hertz, "mode") for mode in case.bridge.modes]
+    properties = case.crowd.properties
+    if "gait_frequency" in properties:
+        rates.append((properties["gait_frequency"].centre, "gait"))
+    elif case.crowd.model == "van-der-pol":
+        rates.append((properties["omega"].centre / (2 * math.pi), "gait"))
+    hertz, what = max(rates, default=(0.0, ""))
+    per_period = STEPS_A_PERIOD / (2 if case.run.input_timing == "predicted" else 1)
+    if hertz * case.run.step * per_period > 1:
+        yield Slip(
+            f"run.step: {case.run.step:g} s is coarse for the {what} at {hertz:.3g} Hz; "
+            f"{0.02 / hertz:.1g} s keeps the coupling error near 1 %"
+        )
