@@ -16,7 +16,7 @@ LAYERS = [
     {"choices", "files", "parallel", "templates"},
     {"engine"},
     {"walkers", "bridge"},
-    {"tables"},
+    {"tables", "guides"},
     {"case"},
     {"importing"},
     {"theory"},

@@ -1,0 +1,19 @@
+"""The design guides' checks: one file a guide, with its values beside it."""
+
+from crowdsway.guides import aashto, arup, en1990, hivoss, setra, uk_annex
+from crowdsway.guides.guide import GuideCheck
+
+CHECKS: dict[str, GuideCheck] = {
+    check.name: check
+    for check in (
+        arup.LATERAL,
+        uk_annex.STABILITY,
+        uk_annex.ACCELERATION,
+        uk_annex.PROVISION,
+        hivoss.LATERAL,
+        setra.LATERAL,
+        en1990.LATERAL,
+        aashto.LATERAL,
+    )
+}
+"""Every check by its name in reports and case files."""
