@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from crowdsway.case.schema import Case
 
 CELLS_A_HALF_WAVE = 32
+FEWEST_WATCHED = 97
 FEWEST_CELLS = 96
 """Straight pieces lose `(π/cells)²/6` of a half sine's mean square: 0.02 % here, 0.16 % at 32."""
 
@@ -54,6 +56,18 @@ def mean_square_shapes(case: Case, stretch: tuple[float, float]) -> Floats:
     return np.diag(shape_products(case, stretch))
 
 
+def watched_shapes(case: Case) -> Floats:
+    """The shapes at enough points to catch the deck's largest motion: (modes, points)."""
+    shapes = shapes_at(case, stations_in(case, (0.0, case.bridge.span)))
+    sizes = np.abs(shapes) / np.abs(shapes).max(axis=1, keepdims=True)
+    # The points are spread by how much the shapes change, so still deck takes none of them.
+    change = np.cumsum(np.abs(np.diff(sizes, prepend=sizes[:, :1])).sum(axis=0))
+    count = max(FEWEST_WATCHED, 8 * len(shapes))
+    spread = np.searchsorted(change, np.linspace(0, change[-1], count))
+    chosen = np.arange(change.size) if change.size <= count else spread
+    return shapes[:, np.union1d(chosen, sizes.argmax(axis=1))]
+
+
 def node_positions(case: Case) -> Floats:
     """Where the FE model's deck nodes are."""
     if case.ports.count:
@@ -71,6 +85,14 @@ def normalised(case: Case) -> Case:
             data["shape"]["values"] = [value / mode.shape.peak for value in mode.shape.values]
             data["modal_mass"] /= mode.shape.peak**2
     return case.varied(bridge={"modes": modes})
+
+
+def with_only(case: Case, indices: Sequence[int]) -> Case:
+    """The same case with only some of its modes."""
+    if list(indices) == list(range(len(case.bridge.modes))):
+        return case
+    modes = tuple(case.bridge.modes[index] for index in indices)
+    return case.model_copy(update={"bridge": case.bridge.model_copy(update={"modes": modes})})
 
 
 def _evaluate(shape: Shape, positions: Floats, span: float) -> Floats:

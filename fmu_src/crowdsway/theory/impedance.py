@@ -32,7 +32,7 @@ def impedance_of(case: Case) -> Impedance:
         raise NotApplicableError(f"{model} walkers have no linear response in closed form")
     if not walker["gait_frequency"].spread:
         raise NotApplicableError("phase walkers of one gait_frequency have no linear limit")
-    return partial(_phase, walker, _quadrature(walker["phase_lag"]))
+    return partial(_phase, walker, quadrature(walker["phase_lag"]))
 
 
 def walker_damping_and_mass(case: Case, frequency: ArrayLike) -> tuple[Floats, Floats]:
@@ -44,7 +44,7 @@ def walker_damping_and_mass(case: Case, frequency: ArrayLike) -> tuple[Floats, F
     return z.real.astype(np.float64), z.imag / omega
 
 
-def _quadrature(spread: Spread) -> tuple[Floats, Floats]:
+def quadrature(spread: Spread) -> tuple[Floats, Floats]:
     """Points and weights that average over a property."""
     if not spread.spread:
         return np.array([spread.centre]), np.ones(1)
@@ -61,8 +61,8 @@ def _foot_placement(walker: Properties) -> Impedance:
     That distance, `z + (ẋ + ẏ)/W`, obeys `q̇ = Wq - ẏ`, and each footfall resets it to `ẏ/W`
     under relative control and to 0 under absolute.
     """
-    gait, by_gait = _quadrature(walker["gait_frequency"])
-    leg, by_leg = _quadrature(walker["leg_length"])
+    gait, by_gait = quadrature(walker["gait_frequency"])
+    leg, by_leg = quadrature(walker["leg_length"])
     w, stance = np.sqrt(GRAVITY / leg)[:, None], 0.5 / gait
     reset = (1 - walker["control"].centre) / w
 

@@ -17,7 +17,7 @@ from crowdsway.arrays import Complexes, Floats
 from crowdsway.bridge.plan import FIRST_MODE
 from crowdsway.bridge.structure import Structure, assemble
 from crowdsway.case.components import bridge_component
-from crowdsway.case.deck import normalised, shape_products
+from crowdsway.case.deck import normalised, shape_products, watched_shapes
 from crowdsway.case.schema import Case
 from crowdsway.engine.variables import WALKERS, start_values
 from crowdsway.errors import NotApplicableError
@@ -172,6 +172,12 @@ class LinearSystem:
         within = natural.clip(min(hertz) * np.pi, max(hertz) * 4 * np.pi) == natural
         self.walker = AverageWalker(self.case, natural[within])
         self._products: dict[tuple[float, float], Floats] = {}
+
+    @cached_property
+    def watched(self) -> Floats:
+        """The felt modes' shapes at points along the deck, and zeros for the others."""
+        shapes = watched_shapes(self.case)
+        return shapes * np.isin(np.arange(len(shapes)), self.felt)[:, None]
 
     def structure(self, factors: Factors = AS_GIVEN, walkers: float = 0.0) -> Structure:
         """The bridge's matrices. `walkers` matters only to a loaded bridge."""

@@ -12,6 +12,7 @@ from crowdsway.case.storage import CaseLike, as_case
 from crowdsway.case.variables import numbered
 from crowdsway.errors import NotApplicableError
 from crowdsway.files import csv_text
+from crowdsway.parallel import small_matrices
 from crowdsway.theory.linear import LinearSystem
 from crowdsway.theory.locked_orbit import locked_orbit, locking_crowd, transversal_exponents
 from crowdsway.theory.onset import confirmed_onset
@@ -78,6 +79,7 @@ class Stability:
         return csv_text(header, np.column_stack([self.walkers, self.curve]).tolist())
 
 
+@small_matrices()
 def stability(case: CaseLike) -> Stability:
     """The limit from eigenvalues or, for identical Van der Pol walkers, their locked orbit."""
     case = as_case(case)
