@@ -28,7 +28,12 @@ def unscheduled(case: Case) -> Case:
     return case.varied(crowd={"walkers": case.most_walkers, "schedule": None})
 
 
-def growth_rate(coupling: Coupling, settings: Settings, expected: float | None = None) -> float:
+def growth_rate(
+    coupling: Coupling,
+    settings: Settings,
+    expected: float | None = None,
+    doublings: int = MOST_DOUBLINGS,
+) -> float:
     """The rate (1/s) at which free sway grows; negative if it decays.
 
     In a linear crowd the footfalls force the deck but do not alter its stability. They are
@@ -49,7 +54,7 @@ def growth_rate(coupling: Coupling, settings: Settings, expected: float | None =
     period = 1 / min(mode.hertz for mode in modes)
     duration = min(max(case.run.duration, FEWEST_PERIODS * period), MOST_PERIODS * period)
     steps = math.ceil(duration / case.run.step)
-    doublings = MOST_DOUBLINGS if len(modes) + len(case.bridge.dampers) > 1 else 0
+    doublings = doublings if len(modes) + len(case.bridge.dampers) > 1 else 0
     looks = sorted({min(steps << doubling, limits.STEPS) for doubling in range(doublings + 1)})
     keep = 1 + looks[-1] // 400_000
     if doublings and expected is None:

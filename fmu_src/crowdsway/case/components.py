@@ -1,5 +1,6 @@
 """The two halves of a case, each ready for either engine."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, Literal, TypeVar
 
@@ -33,7 +34,7 @@ def crowd_component(case: Case, gait: Gait | None = None) -> Component[CrowdPlan
     return Component("crowd", case, plan, crowd_variables(case, plan, gait))
 
 
-def bridge_component(case: Case) -> Component[BridgePlan]:
-    """The reference bridge."""
-    plan = bridge_plan(case)
+def bridge_component(case: Case, felt: Sequence[int] | None = None) -> Component[BridgePlan]:
+    """The reference bridge, with modal ports for the modes indexed in `felt` or for all."""
+    plan = bridge_plan(case, felt)
     return Component("bridge", case, plan, bridge_variables(case, plan))

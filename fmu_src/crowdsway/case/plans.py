@@ -1,5 +1,7 @@
 """A case compiled for the engines: everything that is worked out once, ahead of time."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from crowdsway.arrays import Floats
@@ -51,7 +53,7 @@ def port_shapes(case: Case) -> tuple[Floats, Floats]:
     return stations, np.array([np.interp(stations, knots, knots == node) for node in nodes])
 
 
-def bridge_plan(case: Case) -> BridgePlan:
+def bridge_plan(case: Case, felt: Sequence[int] | None = None) -> BridgePlan:
     """The bridge's shapes at its ports, dampers and dashpots."""
     case.needs_modes()
     bridge = case.bridge
@@ -59,6 +61,7 @@ def bridge_plan(case: Case) -> BridgePlan:
     at_ports = (
         deck.shapes_at(case, deck.node_positions(case)) if nodal else np.eye(len(bridge.modes))
     )
+    at_ports = at_ports if felt is None else at_ports[:, list(felt)]
     share = deck.mean_square_shapes(case, case.stretch) if bridge.loaded else 0 * at_ports[:, 0]
     return BridgePlan(
         ports=at_ports.shape[1],

@@ -1,7 +1,7 @@
 """The compiled master: the C engine's two models stepped without FMI and without Python."""
 
 import ctypes
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -20,8 +20,10 @@ class CompiledCoupling(Coupling):
 
     work_a_chunk = 20_000_000
 
-    def __init__(self, case: Case, kernel: str | None = None) -> None:
-        super().__init__(case)
+    def __init__(
+        self, case: Case, kernel: str | None = None, felt: Sequence[int] | None = None
+    ) -> None:
+        super().__init__(case, felt)
         self.library = master_library(scalar=kernel == "scalar")
         self.isa = instruction_set_code(kernel)
         self.plans = c_plan(self.crowd.plan), c_plan(self.bridge.plan)

@@ -5,12 +5,13 @@ Then the force goes to the bridge, and the acceleration, which depends on it, to
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Self
 
 from crowdsway.arrays import Floats
 from crowdsway.case.components import AnyComponent, bridge_component, crowd_component
+from crowdsway.case.deck import with_only
 from crowdsway.case.schema import Case
 from crowdsway.engine.variables import Variable
 from crowdsway.errors import InputError
@@ -48,14 +49,18 @@ class Pair(ABC):
 
 
 class Coupling(ABC):
-    """A case made ready for many runs."""
+    """A case made ready for many runs.
+
+    If `felt` indexes some of the modes, only those get a port; the others move with the dampers.
+    """
 
     work_a_chunk: int
     """How many walker steps to take between looks at the progress bar and Ctrl-C."""
 
-    def __init__(self, case: Case) -> None:
-        self.case = case
-        self.crowd, self.bridge = crowd_component(case), bridge_component(case)
+    def __init__(self, case: Case, felt: Sequence[int] | None = None) -> None:
+        self.case, self.felt = case, range(len(case.bridge.modes)) if felt is None else felt
+        self.crowd = crowd_component(case if felt is None else with_only(case, felt))
+        self.bridge = bridge_component(case, felt)
         self.parts: tuple[AnyComponent, ...] = self.crowd, self.bridge
         self.ports = self.crowd.plan.ports
         self.width = 3 * self.ports + self.bridge.plan.dampers + 1
