@@ -5,7 +5,7 @@ from crowdsway.analysis.diagnostics import Diagnostics, Observation, diagnose, o
 from crowdsway.analysis.simulate import Simulation, simulate
 from crowdsway.analysis.threshold import Threshold, threshold
 from crowdsway.analysis.validate import Validation, validate
-from crowdsway.assessment.results import Results, load_results
+from crowdsway.assessment.results import Findings, Results, load_results
 from crowdsway.case.schema import Case
 from crowdsway.case.slips import CaseWarning
 from crowdsway.case.storage import init_case, load_case, save_case, shipped_cases
@@ -18,6 +18,7 @@ from crowdsway.paper_figures.page import paper
 from crowdsway.report.outputs import save_outputs
 from crowdsway.theory.stability import Stability, stability
 from crowdsway.workflows.assess import assess
+from crowdsway.workflows.check import check
 from crowdsway.workflows.import_modes import import_modes
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "Conversion",
     "CrowdswayError",
     "Diagnostics",
+    "Findings",
     "ImportOptions",
     "InputError",
     "LoadExport",
@@ -39,6 +41,7 @@ __all__ = [
     "Validation",
     "assess",
     "build",
+    "check",
     "diagnose",
     "export_gait",
     "export_loads",

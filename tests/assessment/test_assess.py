@@ -13,24 +13,28 @@ import pytest
 from scipy import stats
 
 import crowdsway
-from crowdsway.assessment import workers
-from crowdsway.assessment.modal import Modes
+from crowdsway.analysis.growth import growth_rate
+from crowdsway.assessment import study, workers
 from crowdsway.assessment.probability import fewest_samples, share, tolerated_hits
-from crowdsway.assessment.tuning import lightest_damper
 from crowdsway.case.storage import case_text
-from support import NORTH, mode, needs, running, with_modes
+from crowdsway.cosim.run import couple
+from crowdsway.theory import response
+from support import NORTH, infinity, mode, needs, running, with_modes
 
 NAME = '=cmd|<script>alert("x")</script> $a_b$ Inês'
 SMALL = NORTH.replace(
     name=NAME,
     run={"duration": 60.0, "step": 0.02},
-    assess={"samples": 20, "probability": 0.2, "design_density": 0.6},
+    assess={"samples": 14, "probability": 0.2, "design_density": 0.4},
+    report={"project": "<b>Bankside</b>", "revision": 3, "prepared_by": "The tests"},
 )
 FILES = (
     "results.json",
     "report.html",
     "remedy.toml",
     "checks.csv",
+    "modes.csv",
+    "response.csv",
     "models.csv",
     "probabilities.csv",
 )
@@ -54,7 +58,7 @@ def study_under_way(tmp_path, *options):
     (tmp_path / "case.toml").write_text(case_text(SMALL), "utf-8")
     journal = tmp_path / "out" / "runs.jsonl"
     with running("assess", "case.toml", "--out", "out", *options, cwd=tmp_path) as process:
-        while not (journal.exists() and journal.read_bytes().count(b"\n") > 60):
+        while not (journal.exists() and journal.read_bytes().count(b"\n") > 20):
             assert process.poll() is None, process.stderr.read()
             time.sleep(0.005)
         yield process
@@ -69,7 +73,7 @@ def test_intervals_are_scipys_exact_ones():
     assert [tolerated_hits(n, 0.05) for n in (58, 59, 100, 200)] == [-1, 0, 1, 4]
 
 
-def test_the_ensemble_has_the_closed_form_spread_of_arups_number(tmp_path):
+def test_the_ensemble_has_the_closed_form_spread_of_arups_number():
     settings = {
         "samples": 60,
         "probability": 0.3,
@@ -77,7 +81,7 @@ def test_the_ensemble_has_the_closed_form_spread_of_arups_number(tmp_path):
         "mass_scatter": 0.0,
         "design_density": 0.05,
     }
-    damper = crowdsway.assess(SMALL.replace(assess=settings), tmp_path).models[0]
+    damper = crowdsway.check(SMALL.replace(assess=settings)).models[0]
     assert damper.critical_walkers == pytest.approx(73.14, abs=0.02)
     assert stats.kstest(damper.sample_limits, stats.lognorm(0.25, scale=73.14).cdf).pvalue > 0.05
 
@@ -91,13 +95,44 @@ def test_the_north_span_fails_and_passes_with_its_remedy(folder, tmp_path):
     assert (remedied.verdict, remedied.remedy) == ("pass", None)
 
 
+def test_runs_leave_the_checks_answer_where_they_agree_with_it(folder):
+    results, quick = crowdsway.load_results(folder / "results.json"), crowdsway.check(SMALL)
+    assert (results.governing, results.checks) == (quick.governing, quick.checks)
+    for model in results.models[1:3]:
+        assert {results.occupancy_limit, results.design_walkers} <= {
+            p.walkers for p in model.points
+        }
+
+
+def test_runs_that_are_worse_than_the_closed_form_govern_and_the_report_says_so(
+    tmp_path, monkeypatch
+):
+    settings = {"governing": [], "comfort_limit": 0.015, "design_density": 0.3, "samples": 20}
+    case = with_modes(SMALL, mode(0.9, 2e5, 0.05)).replace(assess=settings)
+    honest, spectrum = crowdsway.check(case).occupancy_density, response.force_spectrum
+    monkeypatch.setattr(response, "force_spectrum", lambda *given: spectrum(*given) / 9)
+    monkeypatch.setattr(study, "find_remedy", lambda *given: None)
+    assert crowdsway.check(case).passed
+    results = crowdsway.assess(case, tmp_path)
+    assert (results.verdict, results.governing.cause) == ("fail", "comfort")
+    assert results.occupancy_density == pytest.approx(honest, rel=0.6)
+    assert results.models[1].cross_checks[-1].ratio == pytest.approx(3, rel=0.25)
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert ("the runs set its limit" in page, "they differ" in page) == (True, True)
+
+
+def test_signing_a_report_costs_no_runs(folder, tmp_path, monkeypatch):
+    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+    monkeypatch.setattr(workers, "perform", None)
+    crowdsway.assess(SMALL.replace(report={"checked_by": "Another test"}), tmp_path)
+    assert "Another test" in (tmp_path / "report.html").read_text("utf-8")
+
+
 @pytest.mark.parametrize(
     ("hertz", "damping", "verdict"),
     [
-        (2.2, 0.03, "pass"),
         (4.0, 0.02, "pass"),
         (0.4, 0.15, "cannot tell"),
-        (1.03, 0.75, "cannot tell"),
     ],
 )
 def test_a_stiff_bridge_passes_and_a_doubtful_one_does_not(tmp_path, hertz, damping, verdict):
@@ -106,32 +141,14 @@ def test_a_stiff_bridge_passes_and_a_doubtful_one_does_not(tmp_path, hertz, damp
     )
     results = crowdsway.assess(case, tmp_path)
     assert (results.verdict, results.occupancy_limit) == (verdict, None)
-    assert f"No onset up to {results.searched_up_to} walkers" in (
+    assert f"No limit was found up to {results.searched_up_to} people" in (
         tmp_path / "report.html"
     ).read_text("utf-8")
 
 
-def test_the_lightest_damper_is_den_hartogs_when_nothing_is_uncertain():
-    certain = {"damping_scatter": 0.0, "frequency_scatter": 0.0}
-    modes = Modes(with_modes(NORTH, mode(damping_ratio=1e-6)).replace(assess=certain))
-    tuning = lightest_damper(modes, 0, 0.05, 0.0)
-    ratio = tuning.mass / 113000
-    assert ratio == pytest.approx(8 * 0.05**2, rel=0.03)
-    assert tuning.frequency == pytest.approx(1.03 / (1 + ratio), rel=0.01)
-    assert tuning.damping_ratio == pytest.approx((3 * ratio / 8) ** 0.5, rel=0.05)
-    assert lightest_damper(modes, 0, 0.3, 0.0) is None
-
-
-def test_a_bridge_past_helping_gets_no_damper(tmp_path):
-    light = with_modes(SMALL, mode(0.9, 6000.0)).replace(
-        assess={"samples": 6, "probability": 0.4, "design_density": 1.5}
-    )
-    remedy = crowdsway.assess(light, tmp_path).remedy
-    assert (remedy.confirmed, remedy.case) == (False, None)
-    assert remedy.needs[0].needed > 0.5
-
-
-@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGINT])
+@pytest.mark.parametrize(
+    "how", [pytest.param(signal.SIGTERM, marks=pytest.mark.slow), signal.SIGINT]
+)
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_a_killed_study_resumes_without_redoing_runs(folder, tmp_path, monkeypatch, how):
     with study_under_way(tmp_path, "--cores", "1") as process:
@@ -158,6 +175,7 @@ def test_runs_of_a_changed_case_are_not_mixed_in(folder, tmp_path):
     assert not (tmp_path / "remedy.toml").exists()
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker_gives_the_local_result(folder, tmp_path):
     needs("distributed")
     from distributed import Client, LocalCluster
@@ -175,6 +193,42 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_local_result(folder, tmp_p
             errors = process.communicate()[1]
     assert process.returncode == 0, errors
     assert same_files(tmp_path / "out", folder)
+
+
+@pytest.mark.slow
+def test_a_lost_scheduler_ends_in_a_clear_message(tmp_path):
+    needs("distributed")
+    from distributed import LocalCluster
+
+    with (
+        LocalCluster(
+            n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
+        study_under_way(tmp_path, "--scheduler", cluster.scheduler_address) as process,
+    ):
+        cluster.sync(cluster.scheduler.close)
+        errors = process.communicate(timeout=120)[1]
+    assert (process.returncode, "Traceback" in errors) == (2, False), errors
+    assert "error: the cluster failed: the scheduler was lost. Finished runs are kept" in errors
+
+
+@pytest.mark.slow
+def test_the_infinity_footbridge_from_its_files_to_reports_and_fmus(cli):
+    assert cli("import-modes", *infinity(), "--out", "out", "--width", 4)[0] == 0
+    damped = crowdsway.load_case("out/case.toml").replace(assess={"samples": 59})
+    bare = damped.replace(bridge={"dampers": []})
+    for name, case, critical, verdict in (("a", damped, 2020, "pass"), ("b", bare, 333, "fail")):
+        quick, results = (
+            crowdsway.check(case),
+            crowdsway.assess(case.replace(run={"duration": 100.0}), name),
+        )
+        assert (quick.verdict, results.verdict) == (verdict, verdict)
+        assert results.critical_walkers == pytest.approx(critical, rel=0.002)
+    assert crowdsway.check("b/remedy.toml").passed
+    with couple(bare.replace(run={"step": 0.02}), through_fmpy=True) as coupling:
+        limit = crowdsway.stability(bare).critical_walkers
+        below, above = (growth_rate(coupling, {"walkers": round(k * limit)}) for k in (0.85, 1.15))
+    assert below < 0 < above
 
 
 def test_users_text_stays_text_in_the_tables(folder):
@@ -207,9 +261,13 @@ def test_the_report_in_chromium(folder, tmp_path):
         ]
         assert complaints == []
         assert page.inner_text("h1") == NAME
+        assert page.inner_text("#title").split() == [
+            *("Project", "<b>Bankside</b>", "Revision", "3"),
+            *("Prepared", "by", "The", "tests", "Checked", "by"),
+        ]
         assert page.inner_text("#verdict").startswith("Fails")
         assert (
-            page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 4
+            page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 5
         )
         (tmp_path / "again.toml").write_text(page.inner_text("#case"), "utf-8")
         page.emulate_media(media="print")

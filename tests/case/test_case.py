@@ -254,3 +254,5 @@ def test_every_stored_results_format_opens_whole():
         results = crowdsway.load_results(path)
         assert holds(results.model_dump(mode="json"), json.loads(path.read_text("utf-8")))
         assert Case.from_dict(results.remedy.case).bridge.dampers
+        area = Case.from_dict(results.case).area
+        assert results.occupancy_density * area == pytest.approx(results.occupancy_limit, abs=1)

@@ -5,15 +5,15 @@ from math import pi, sqrt
 import numpy as np
 import pytest
 
-from crowdsway.assessment.guides import check_guides, describe_guides
-from crowdsway.assessment.modal import Modes
+from crowdsway import InputError
+from crowdsway.assessment.guide_checks import GuideChecks, describe_guides
 from support import NORTH, mode, with_modes
 
 
 def check(guide, traffic, crowded=False, case=NORTH):
     (found,) = (
         c
-        for c in check_guides(Modes(case))
+        for c in GuideChecks(case).rows()
         if (c.guide, c.traffic, c.with_crowd_mass) == (guide, traffic, crowded)
     )
     return found.result, found.limit, found.status
@@ -89,9 +89,43 @@ def test_aashto():
     )
 
 
+def test_the_uk_annexs_2020_rules():
+    assert check("UK 2020 acceleration", "Class C") == (check("Sétra", "Class II")[0], 0.2, "pass")
+    assert check("UK 2020 acceleration", "Class D")[1:] == (0.2, "fail")
+    stiff = with_modes(NORTH, mode(2.9))
+    assert check("UK 2020 acceleration", "Class D", case=stiff)[2] == "not applicable"
+    assert check("UK 2020 dampers", "Design crowd", case=stiff) == (2.9, 3.0, "assess")
+
+
+def test_a_case_picks_the_guides_that_govern_and_their_comfort_classes():
+    classes = {"hivoss": "Medium", "Setra": "maximum", "EN 1990": "normal"}
+    case = NORTH.replace(assess={"governing": ["uk national annex"], "comfort_classes": classes})
+    limits = [
+        check(guide, "Design crowd", case=case)[1] for guide in ("HiVoSS", "Sétra", "EN 1990")
+    ]
+    assert limits == [0.3, 0.15, 0.2]
+    governing = {guide.name for guide in describe_guides(case) if guide.governs}
+    assert governing == {"UK National Annex", "UK 2020 acceleration", "UK 2020 dampers"}
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"governing": ["DIN"]}, "unknown guide 'DIN'; expected one of: Arup"),
+        ({"comfort_classes": {"Arup": "medium"}}, "Arup: this guide has no comfort classes"),
+        ({"comfort_classes": {"HiVoSS": "CL3"}}, "unknown comfort class"),
+        ({"damper_positions": [[50, 40]]}, "must start with the smaller"),
+        ({"dashpot_positions": [90, 10]}, "beyond the deck's 81 m"),
+    ],
+)
+def test_a_wrong_choice_is_named(keys, cause):
+    with pytest.raises(InputError, match=cause):
+        NORTH.replace(assess=keys)
+
+
 def test_a_stiff_mode_is_outside_every_range():
     statuses = {
-        c.status for c in check_guides(Modes(with_modes(NORTH, mode(3.0)))) if c.guide != "AASHTO"
+        c.status for c in GuideChecks(with_modes(NORTH, mode(3.0))).rows() if c.guide != "AASHTO"
     }
     assert statuses == {"not applicable"}
 
@@ -113,4 +147,4 @@ def test_a_dampers_equivalent_damping_follows_the_two_mass_response():
     s, own, deck = 2j * pi * np.linspace(0.8, 1.3, 20001), 2 * pi * 1.01, 2 * pi * 1.03
     spring = own**2 + 2 * 0.085 * own * s
     mobility = s / (s**2 + 2 * 0.0075 * deck * s + deck**2 + 0.02 * s**2 * spring / (s**2 + spring))
-    assert Modes(case).oscillator(0).damping_ratio == near(1 / (2 * deck * np.abs(mobility).max()))
+    assert GuideChecks(case).modes.ratios[0] == near(1 / (2 * deck * np.abs(mobility).max()))

@@ -40,7 +40,7 @@ def test_every_link_leads_somewhere():
 
 
 def test_the_readmes_python_and_the_manuals_case(tmp_path):
-    limit, peak = map(
+    limit, density, peak = map(
         float, python("-c", *blocks("README.md", "python"), cwd=tmp_path).stdout.split()
     )
     assert (round(limit), 0 < peak < 0.3, (tmp_path / "fmus" / "crowd.fmu").exists()) == (
@@ -48,6 +48,7 @@ def test_the_readmes_python_and_the_manuals_case(tmp_path):
         True,
         True,
     )
+    assert 0 < density < limit / (81 * 4)
     case = crowdsway.Case.from_dict(tomllib.loads(*blocks("docs/case-file.md", "toml")))
     assert crowdsway.stability(case).critical_walkers == limit
 

@@ -1,151 +1,110 @@
-"""Seeded ensembles over the crowd and over the bridge's uncertain properties."""
+"""Seeded runs over the crowd and over the drawn bridges, and the chances that they show."""
 
 import math
 import statistics
 from collections.abc import Sequence
 from typing import Literal
 
-import numpy as np
-
-from crowdsway.assessment.guides import guide_numbers
+from crowdsway.assessment.crowds import Stretch, people
 from crowdsway.assessment.journal import Journal
-from crowdsway.assessment.models import WalkerModel
-from crowdsway.assessment.probability import share, tolerated_hits
-from crowdsway.assessment.results import Point
-from crowdsway.assessment.runs import Finding, Run, case_json, software
+from crowdsway.assessment.probability import share
+from crowdsway.assessment.records import Point
+from crowdsway.assessment.runs import Run, RunResult, case_json, software
 from crowdsway.assessment.workers import Workers
 from crowdsway.case.schema import Case
 from crowdsway.case.variables import numbered
-from crowdsway.parallel import Progress
-from crowdsway.theory.linear import Factors, LinearSystem
-from crowdsway.theory.onset import confirmed_onset
-from crowdsway.walkers import draws
-
-INFORMING_SAMPLES = {"phase": 20, "inverted-pendulum": 3}
-"""Models that do not decide the verdict get fewer samples."""
+from crowdsway.theory.linear import Factors
 
 
 class Ensemble:
-    """Sample k is the same bridge and the same crowd for every model and every crowd size."""
+    """Runs are done once: the journal answers for those that it holds."""
 
     def __init__(self, case: Case, journal: Journal, workers: Workers) -> None:
         self.case, self.journal, self.workers = case, journal, workers
-        values, settings = guide_numbers(case), case.assess
-        bounds = (*values["hivoss_comfort"], *values["setra_comfort"], settings.comfort_limit)
+        values, settings = case.assess.criteria.values, case.assess
+        names = "hivoss_comfort", "setra_comfort", "en1990_normal", "en1990_exceptional"
         self.comfort_limits = sorted(
-            {*bounds, *values["en1990_normal"], *values["en1990_exceptional"]}
+            {settings.comfort_limit, *(bound for name in names for bound in values[name])}
         )
         self.onset_level = values["hivoss_lock_in"][0]
         self.seeds = case.crowd.seeds(settings.samples)
         self.used: set[str] = set()
-        # Negative indices keep these keys apart from every walker's.
-        keys = draws.walker_keys(case.crowd.seed, -2 - np.arange(settings.samples), 0)
-        scatter = {
-            "damping_ratio": settings.damping_scatter,
-            "frequency": settings.frequency_scatter,
-            "modal_mass": settings.mass_scatter,
-        }
-        self.factors = {
-            name: np.round(np.exp(size * draws.normal(keys, stream)), 9).tolist()
-            for stream, (name, size) in enumerate(scatter.items())
-        }
 
-    def bridge(self, case: Case, sample: int) -> dict[str, float]:
-        """A sample's modal properties. One factor of each kind serves all modes."""
-        modes = case.bridge.modes
-        return {
-            numbered(name, index, len(modes)): given * self.factors[name][sample]
-            for index, mode in enumerate(modes)
-            for name, given in zip(
-                self.factors, (mode.damping_ratio, mode.hertz, mode.modal_mass), strict=True
-            )
-        }
-
-    def sample_limits(self, model: WalkerModel) -> list[float | None]:
-        """Each sample's eigenvalue limit; empty for a model that is not linear."""
-        if not model.case or not model.case.crowd.gait.linear:
-            return []
-        system = LinearSystem(model.case)
-        drawn = (
-            Factors(**{name: values[k] for name, values in self.factors.items()})
-            for k in range(len(self.seeds))
-        )
-        onsets = (confirmed_onset(system.crowded(factors)) for factors in drawn)
-        return [max(round(onset.walkers, 6), 1e-6) if onset else None for onset in onsets]
-
-    def stable_up_to(self, known: Sequence[float | None]) -> int | None:
-        """The largest crowd with an acceptable chance of instability; None if all have one."""
-        ordered = sorted(limit or math.inf for limit in known)
-        first = ordered[tolerated_hits(len(ordered), self.case.assess.probability)]
-        return math.ceil(first) - 1 if first < math.inf else None
-
-    def runs(self, model: WalkerModel, known: Sequence[float | None], walkers: int) -> list[Run]:
-        """A model's runs at one crowd size. The equivalent damper forces nothing, so has none."""
-        case = model.case
-        if not case or case.crowd.model == "equivalent-damper":
-            return []
-        text = case_json(case.varied(crowd={"walkers": walkers}))
-        count = INFORMING_SAMPLES.get(case.crowd.model)
-        # With so few samples the pendulum shows its sensitivity to λ only on the bridge as given.
-        drawn = case.crowd.model != "inverted-pendulum"
+    def runs(
+        self,
+        case: Case,
+        felt: Sequence[int],
+        density: float,
+        stretch: Stretch,
+        samples: Sequence[Factors],
+    ) -> list[Run]:
+        """One run for each sample, with a density of the case's walkers on a stretch."""
+        text = case_json(case.varied(crowd={"walkers": 0, "stretch": stretch}))
+        crowd, modes = people(case, density, stretch), case.bridge.modes
         return [
             Run(
                 case=text,
-                settings={"walkers": walkers, "seed": seed}
-                | (self.bridge(case, k) if drawn else {}),
-                limit=known[k] if known else None,
+                felt=tuple(map(int, felt)),
+                settings={"walkers": crowd, "seed": seed}
+                | {
+                    numbered(name, index, len(modes)): given * factor
+                    for index, mode in enumerate(modes)
+                    for name, factor, given in zip(
+                        Factors._fields,
+                        factors,
+                        (mode.hertz, mode.modal_mass, mode.damping_ratio),
+                        strict=True,
+                    )
+                },
                 onset_level=self.onset_level,
                 ceiling=2 * self.comfort_limits[-1],
                 software=software(),
             )
-            for k, seed in enumerate(self.seeds[:count])
+            for seed, factors in zip(self.seeds, samples, strict=False)
         ]
 
-    def perform(self, runs: Sequence[Run], progress: Progress) -> None:
-        """Do those runs that the journal lacks."""
+    def perform(self, runs: Sequence[Run]) -> list[RunResult]:
+        """The runs' results, doing those that the journal lacks."""
         self.used |= {run.key for run in runs}
-        missing = list(
-            {run.key: run for run in runs if run.key not in self.journal.findings}.values()
-        )
-        for done, (run, finding) in enumerate(self.workers(missing) if missing else (), start=1):
-            self.journal.add(run.key, finding)
-            progress(done / len(missing))
+        missing = {run.key: run for run in runs if run.key not in self.journal.results}
+        for run, result in self.workers(list(missing.values())) if missing else ():
+            self.journal.add(run.key, result)
+        return [self.journal.results[run.key] for run in runs]
 
-    def findings(self, runs: Sequence[Run]) -> list[Finding]:
-        """The results of runs that have been performed."""
-        return [self.journal.findings[run.key] for run in runs]
-
-    def point(self, model: WalkerModel, known: Sequence[float | None], walkers: int) -> Point:
-        """The statistics at one crowd size."""
-        found = self.findings(self.runs(model, known, walkers))
-        flags = [one["unstable"] for one in found] or [
-            walkers >= (limit or math.inf) for limit in known
-        ]
-        peaks = [math.inf if known and one["unstable"] else one["peak"] for one in found]
+    def point(self, density: float, results: Sequence[RunResult], linear: bool = True) -> Point:
+        """The statistics of some runs. A linear model's unstable run has no peak."""
+        peaks = [math.inf if linear and one["unstable"] else one["peak"] for one in results]
         bounded = [peak for peak in peaks if peak < math.inf]
-        times = [one["onset_time"] for one in found if one["onset_time"] is not None]
+        times = [one["onset_time"] for one in results if one["onset_time"] is not None]
         return Point(
-            walkers=walkers,
-            samples=len(flags),
-            unstable=share(sum(flags), len(flags)),
+            walkers=people(self.case, density),
+            density=density,
+            samples=len(results),
+            unstable=share(sum(one["unstable"] for one in results), len(results)),
             exceeds=[
-                share(sum(p > limit for p in peaks), len(peaks))
+                share(sum(peak > limit for peak in peaks), len(peaks))
                 for limit in self.comfort_limits
-                if peaks
             ],
             median_peak=statistics.median(bounded) if bounded else None,
             reached_onset=len(times),
             median_onset_time=statistics.median(times) if times else None,
         )
 
-    def objection(self, point: Point) -> Literal["instability", "comfort"] | None:
-        """Why a crowd size is not shown to be acceptable, if it is not."""
-        settings = self.case.assess
-        if point.unstable.high > settings.probability:
-            return "instability"
-        index = self.comfort_limits.index(settings.comfort_limit)
-        return (
-            "comfort"
-            if point.exceeds and point.exceeds[index].high > settings.probability
-            else None
+    def counted_point(self, density: float, onsets: Sequence[float]) -> Point:
+        """The statistics of a model that forces nothing, from each sample's unstable density."""
+        return Point(
+            walkers=people(self.case, density),
+            density=density,
+            samples=len(onsets),
+            unstable=share(sum(density >= onset for onset in onsets), len(onsets)),
+            exceeds=[],
+            median_peak=None,
+            reached_onset=0,
+            median_onset_time=None,
         )
+
+    def fault(self, result: RunResult) -> Literal["instability", "comfort"] | None:
+        """What is wrong with one run of a linear model, if anything."""
+        if result["unstable"]:
+            return "instability"
+        return "comfort" if result["peak"] > self.case.assess.comfort_limit else None

@@ -3,7 +3,9 @@
 import numpy as np
 
 from crowdsway.analysis.simulate import CEILING
-from crowdsway.assessment.results import Envelope
+from crowdsway.assessment.crowds import people
+from crowdsway.assessment.models import RELATIVE, walker_models
+from crowdsway.assessment.records import Envelope
 from crowdsway.case.schema import Case
 from crowdsway.cosim.compiled_pair import CompiledCoupling
 from crowdsway.cosim.measure import probes
@@ -12,9 +14,11 @@ from crowdsway.cosim.run import chunks
 SLICES = 150
 
 
-def envelope(case: Case, walkers: int) -> Envelope:
+def envelope(case: Case) -> Envelope:
     """The peak acceleration through a run on the bridge as given, which ends if it runs away."""
-    coupling = CompiledCoupling(case.replace(crowd={"walkers": walkers}))
+    walking = next(model.case for model in walker_models(case) if model.name == RELATIVE)
+    crowd = {"walkers": people(case, case.assess.design_density)}
+    coupling = CompiledCoupling(walking.varied(crowd=crowd))
     steps, matrix = case.run.steps, probes(coupling)
     ends = sorted({-(-steps * k // SLICES) for k in range(1, SLICES + 1)})
     peaks: dict[int, float] = {}

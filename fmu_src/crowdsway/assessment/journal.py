@@ -4,7 +4,7 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from crowdsway.assessment.runs import Finding
+from crowdsway.assessment.runs import RunResult
 from crowdsway.digests import digest
 from crowdsway.errors import InputError
 from crowdsway.files import write_files
@@ -20,7 +20,7 @@ class Journal:
     """
 
     def __init__(self, folder: Path, study: str, fresh: bool) -> None:
-        self.path, self.findings = folder / NAME, dict[str, Finding]()
+        self.path, self.results = folder / NAME, dict[str, RunResult]()
         heading = json.dumps({"format": FORMAT, "study": study})
         if fresh or not self.path.is_file():
             write_files({self.path: heading})
@@ -33,19 +33,19 @@ class Journal:
             )
         for line in lines:
             with suppress(ValueError, TypeError):
-                key, finding, seal = json.loads(line)
-                if seal == _seal(key, finding):
-                    self.findings[key] = finding
+                key, result, seal = json.loads(line)
+                if seal == _seal(key, result):
+                    self.results[key] = result
 
-    def add(self, key: str, finding: Finding) -> None:
+    def add(self, key: str, result: RunResult) -> None:
         """Keep one result."""
-        self.findings[key] = finding
+        self.results[key] = result
         try:
             with self.path.open("a", encoding="utf-8") as stream:
-                stream.write("\n" + json.dumps([key, finding, _seal(key, finding)]))
+                stream.write("\n" + json.dumps([key, result, _seal(key, result)]))
         except OSError as error:
             raise InputError(f"{self.path}: cannot write: {error.strerror or error}") from error
 
 
-def _seal(key: str, finding: Finding) -> str:
-    return digest(json.dumps([key, finding]))[:8]
+def _seal(key: str, result: RunResult) -> str:
+    return digest(json.dumps([key, result]))[:8]

@@ -1,81 +1,117 @@
-"""A mode as the guides see it: one oscillator, with any dampers folded into its damping."""
+"""A mode as the guides see it: one oscillator, under a crowd on any run of its lobes."""
 
-from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from crowdsway.arrays import Complexes, Floats
-from crowdsway.bridge.structure import Structure, assemble
+from crowdsway.arrays import Floats, Integers
+from crowdsway.assessment.equivalent_damping import EquivalentDamping
+from crowdsway.assessment.lobes import STILL, lobe_ends, runs_between, with_zeros
 from crowdsway.case import deck
-from crowdsway.case.components import bridge_component
 from crowdsway.case.schema import Case
-from crowdsway.case.variables import numbered
-from crowdsway.engine.variables import start_values
+from crowdsway.guides.guide import Crowding, Oscillator
+
+CORE_SHARE = 0.98
+BANDWIDTHS, WIDEST_BAND = 3.0, 0.25
+"""Modes are close if their frequencies differ by less than this many times their two damping
+ratios together, and by less than this share."""
 
 
-@dataclass(frozen=True)
-class Oscillator:
-    """For a shape that peaks at 1. The means are over the crowded stretch."""
-
-    frequency: float
-    mass: float
-    damping_ratio: float
-    mean_square: float
-    mean_size: float
-    mass_per_metre: float
-
-
-class Modes:
+class GuideModes:
     """The modes of a case whose shapes peak at 1."""
 
     def __init__(self, case: Case) -> None:
-        self.case, self.count = case, len(case.bridge.modes)
-        self.squares = deck.mean_square_shapes(case, case.stretch)
-        self.whole = deck.mean_square_shapes(case, (0.0, case.bridge.span))
-        stations = np.linspace(*case.stretch, 4001)
-        self.sizes = np.trapezoid(np.abs(deck.shapes_at(case, stations)), dx=1 / 4000)
-
-    def oscillator(self, index: int, crowd_mass: float = 0.0) -> Oscillator:
-        """A mode that carries `crowd_mass` kg. As in the guides, it keeps its damping ratio."""
-        mode = self.case.bridge.modes[index]
-        mass = mode.modal_mass + crowd_mass * float(self.squares[index])
-        frequency, damping = mode.hertz * (mode.modal_mass / mass) ** 0.5, mode.damping_ratio
-        if self.case.bridge.dampers:
-            structure = self.structure(index, frequency=frequency, modal_mass=mass)
-            omega = resonances(structure, frequency)
-            damping = equivalent_damping(
-                omega, receptance(structure, omega, index)[:, index], frequency, mass
-            )
-        per_metre = mode.modal_mass / float(self.whole[index]) / self.case.bridge.span
-        shape = float(self.squares[index]), float(self.sizes[index])
-        return Oscillator(frequency, mass, max(damping, 1e-9), *shape, per_metre)
-
-    def structure(self, index: int, **changes: float) -> Structure:
-        """The matrices with some of one mode's properties changed."""
-        named = {numbered(name, index, self.count): value for name, value in changes.items()}
-        bridge = bridge_component(self.case)
-        values = start_values(bridge.variables)
-        for variable in bridge.variables:
-            values[variable.reference] = named.get(variable.name, variable.start)
-        return assemble(bridge.plan, values)
+        self.case, self.damping = case, EquivalentDamping(case)
+        self.person_mass = case.assess.criteria["person_mass"]
+        self.squares = deck.mean_square_shapes(case, (0.0, case.bridge.span))
+        self.stations = deck.stations_in(case, case.stretch)
+        self.shapes = deck.shapes_at(case, self.stations)
+        self.watched = deck.watched_shapes(case)
+        self.hertz = np.array([mode.hertz for mode in case.bridge.modes])
+        self.masses = np.array([mode.modal_mass for mode in case.bridge.modes])
+        self.ratios = np.array([self.damping(*pair) for pair in enumerate(self.masses)])
+        self.each = [GuideMode(self, index) for index in range(self.hertz.size)]
 
 
-def resonances(structure: Structure, frequency: float) -> Floats:
-    """Angular frequencies that resolve every response peak around a mode's `frequency` (Hz)."""
-    band = 2 * np.pi * frequency * np.geomspace(0.5, 1.8, 700)
-    peaks = np.abs(np.linalg.eigvals(structure.state_matrix()))
-    return np.union1d(band, peaks[(peaks > band[0]) & (peaks < band[-1])] * (1 + 1e-12))
+class GuideMode:
+    """`runs` has a row for each stretch that a crowd may take, and the last is the case's own."""
 
+    def __init__(self, modes: GuideModes, index: int) -> None:
+        self.modes, self.index, self.width = modes, index, modes.case.bridge.width or 0.0
+        own = modes.shapes[index]
+        self.still = bool(np.abs(own).max() < STILL)
+        stations = with_zeros(modes.stations, own)
+        self.lobe_ends = lobe_ends(stations, np.interp(stations, modes.stations, own))
+        self.runs = runs_between(self.lobe_ends, modes.case.stretch)
+        self.lengths = self.runs[:, 1] - self.runs[:, 0]
+        self.stations = np.union1d(stations, self.runs)
+        middle, rise = self._cells(index)
+        self.sizes = self._over_runs(np.abs(middle))
+        self.squares = self._over_runs(middle**2 + rise**2 / 12)
 
-def receptance(structure: Structure, omega: Floats, load: int | Floats) -> Complexes:
-    """Every coordinate's response to a unit force on one of them, or to a vector of forces."""
-    s = 1j * omega[:, None, None]
-    force = np.eye(len(structure.mass))[load] if isinstance(load, int) else load
-    return np.linalg.solve(
-        (structure.mass * s + structure.damping) * s + structure.stiffness, force
-    )
+    @property
+    def moving(self) -> int:
+        """The shortest run that leaves out only deck that does not move at all."""
+        return int(np.argmax(self.squares >= (1 - 1e-9) * self.squares[-1]))
 
+    @property
+    def core(self) -> int:
+        """The shortest run on which a crowd feeds this mode nearly all that it can."""
+        return int(np.argmax(self.squares >= CORE_SHARE * self.squares[-1]))
 
-def equivalent_damping(omega: Floats, response: Complexes, frequency: float, mass: float) -> float:
-    """The damping ratio of a bare mode with the same peak velocity under a harmonic force."""
-    return float(1 / (4 * np.pi * frequency * mass * np.abs(omega * response).max()))
+    def stretch(self, run: int) -> tuple[float, float]:
+        """From and to, in m along the deck."""
+        return float(self.runs[run, 0]), float(self.runs[run, 1])
+
+    def under(self, density: Floats, runs: Integers, loaded: bool) -> tuple[Oscillator, Crowding]:
+        """The mode and the crowd for densities that broadcast against some of the runs."""
+        modes, index, lengths = self.modes, self.index, self.lengths[runs]
+        per_metre = density * self.width
+        carried = modes.person_mass * per_metre * self.squares[runs] * loaded
+        mass = modes.masses[index] + carried
+        oscillator = Oscillator(
+            frequency=modes.hertz[index] * np.sqrt(modes.masses[index] / mass),
+            mass=mass,
+            damping_ratio=modes.damping(index, mass),
+            mean_square=np.maximum(self.squares[runs] / lengths, 1e-30),
+            mean_size=self.sizes[runs] / lengths,
+            neighbours=self.neighbours[runs],
+            empty_frequency=float(modes.hertz[index]),
+            mass_per_metre=modes.masses[index] / modes.squares[index] / modes.case.bridge.span,
+        )
+        return oscillator, Crowding(per_metre * lengths, density, per_metre)
+
+    @cached_property
+    def neighbours(self) -> Floats:
+        """κ for each run: the deck's response with the close modes, over that of this mode alone.
+
+        Two equal spans may be given as a symmetric and an antisymmetric mode. A crowd on one span
+        then drives both, and each alone shows half of the response. Where another mode is driven
+        much harder than this one, that mode's own check covers the run.
+        """
+        modes, index = self.modes, self.index
+        reach = np.minimum(BANDWIDTHS * (modes.ratios + modes.ratios[index]), WIDEST_BAND)
+        close = np.flatnonzero(np.abs(np.log(modes.hertz / modes.hertz[index])) <= reach)
+        if close.size == 1:
+            return np.ones(len(self.runs))
+        sign = np.sign(self._cells(index)[0])
+        forces = np.array(
+            [self._over_runs(sign * self._cells(other)[0]) for other in close.tolist()]
+        )
+        tuning = modes.hertz[close] / modes.hertz[index]
+        stiffness = modes.masses[close] * (tuning**2 - 1 + 2j * modes.ratios[close] * tuning)
+        amplitudes = forces.T / stiffness
+        own = np.abs(amplitudes[:, close.tolist().index(index)])
+        together = np.abs(amplitudes @ modes.watched[close]).max(axis=1)
+        leads = own > 0.25 * np.abs(amplitudes).max(axis=1)
+        return np.where(leads, np.maximum(1, together / np.where(leads, own, 1)), 1.0)
+
+    def _cells(self, index: int) -> tuple[Floats, Floats]:
+        """A mode's mean and its rise between each two of this mode's stations."""
+        shape = np.interp(self.stations, self.modes.stations, self.modes.shapes[index])
+        return (shape[1:] + shape[:-1]) / 2, np.diff(shape)
+
+    def _over_runs(self, means: Floats) -> Floats:
+        """The integral over each run, from the means between the stations."""
+        total = np.append(0, np.cumsum(means * np.diff(self.stations)))
+        return np.diff(total[np.searchsorted(self.stations, self.runs)])[:, 0]

@@ -1,16 +1,22 @@
 """The walker models that an assessment sets side by side, none of them tuned to the bridge."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from crowdsway.assessment.guides import guide_numbers
+import numpy as np
+
+from crowdsway.arrays import Floats
+from crowdsway.case.deck import mean_square_shapes, with_only
 from crowdsway.case.schema import Case
 from crowdsway.walkers.gait import GRAVITY
 
 DAMPER = "Equivalent damper"
 RELATIVE = "Foot placement, relative"
 ABSOLUTE = "Foot placement, absolute"
+HIGHEST_DECIDED = 1.5
+"""Hz. No crowd has been seen to make a higher mode sway, so there the models only advise."""
 USUAL_GAIT_SD = 0.08
 STROGATZ_SD, STROGATZ_GAIN = 0.63 / (2 * math.pi), 2 * 16.0
 HALF_STEP_WIDTH = 0.046
@@ -19,47 +25,47 @@ PENDULUM_STRENGTHS = (2.04, 14.9)
 
 @dataclass(frozen=True)
 class WalkerModel:
-    """`case` is None where the model does not apply. `modes` numbers the modes that it covers."""
+    """`case` holds these walkers on the bridge. A model may decide for modes up to `reach` Hz."""
 
     name: str
-    decides: bool
     basis: str
-    case: Case | None
-    modes: tuple[int, ...]
+    case: Case
+    reach: float | None = None
 
 
 def walker_models(case: Case) -> list[WalkerModel]:
-    """Three that decide the verdict, then those that only inform it."""
-    people, every = _people(case), tuple(range(1, len(case.bridge.modes) + 1))
+    """Three that can decide the verdict, then those that only inform it."""
+    people = _people(case)
     measured = "Balance model calibrated on people, not on a bridge; the foot is placed by "
-    models = [
-        _damper(case),
-        WalkerModel(
-            RELATIVE,
-            True,
-            measured + "velocity relative to the deck",
-            people.varied(crowd={"control": "relative"}),
-            every,
-        ),
-        WalkerModel(
-            ABSOLUTE,
-            True,
-            measured + "absolute velocity",
-            people.varied(crowd={"control": "absolute"}),
-            every,
-        ),
-        WalkerModel(
-            "Phase", False, "Its sensitivity was fitted to one bridge", _phase(people), every
-        ),
-    ]
+    models = [_damper(case)]
+    for name, control, basis in (
+        (RELATIVE, "relative", "velocity relative to the deck"),
+        (ABSOLUTE, "absolute", "absolute velocity"),
+    ):
+        walking = people.varied(crowd={"control": control})
+        models.append(WalkerModel(name, measured + basis, walking, HIGHEST_DECIDED))
+    models.append(WalkerModel("Phase", "Its sensitivity was fitted to one bridge", _phase(people)))
     for strength in PENDULUM_STRENGTHS:
         for identical in (True, False):
             name = f"Pendulum, λ* = {strength:g}, {'identical' if identical else 'varied'}"
             basis = "The paper's walker at human scale; λ is unmeasured and decides the answer"
-            models.append(
-                WalkerModel(name, False, basis, human_pendulum(people, strength, identical), every)
-            )
+            models.append(WalkerModel(name, basis, human_pendulum(people, strength, identical)))
     return models
+
+
+def entry_densities(case: Case, reach: float) -> Floats:
+    """For each mode, the density whose mass brings it down to `reach` Hz; 0 if it needs none."""
+    carried = case.assess.criteria["person_mass"] * (case.area or 0.0)
+    added = carried * mean_square_shapes(case, case.stretch)
+    needed = np.array([m.modal_mass * ((m.hertz / reach) ** 2 - 1) for m in case.bridge.modes])
+    return np.maximum(needed, 0) / np.maximum(added, 1e-30)
+
+
+def acting_on(case: Case, felt: Sequence[int]) -> tuple[Case, tuple[int, ...]]:
+    """The case and the felt modes' indices in it. Without dampers the others play no part."""
+    if case.bridge.dampers or case.bridge.dashpots:
+        return case, tuple(felt)
+    return with_only(case, felt), tuple(range(len(felt)))
 
 
 def human_pendulum(people: Case, strength: float, identical: bool) -> Case:
@@ -92,22 +98,14 @@ def _people(case: Case) -> Case:
 
 
 def _damper(case: Case) -> WalkerModel:
-    values = guide_numbers(case)
-    own = case.crowd.model_extra or {}
-    damping = own["damping"].centre if "damping" in own else -values["arup_k"][0]
-    highest = values["aashto_frequency"][0]
-    reached = tuple(k for k, mode in enumerate(case.bridge.modes, 1) if mode.hertz <= highest)
+    own, criteria = case.crowd.model_extra or {}, case.assess.criteria
+    damping = own["damping"].centre if "damping" in own else -criteria["arup_k"]
+    reach = min(criteria["aashto_frequency"], HIGHEST_DECIDED)
     basis = (
         f"{damping:g} N s/m a walker, as the guides have it from crowd tests; applied up to "
-        f"{highest:g} Hz"
+        f"{reach:g} Hz"
     )
-    if not reached:
-        return WalkerModel(DAMPER, True, basis, None, ())
-    modes = case.to_dict()["bridge"]["modes"]
-    low = case.varied(bridge={"modes": [modes[k - 1] for k in reached]})
-    return WalkerModel(
-        DAMPER, True, basis, low.with_gait("equivalent-damper", damping=damping), reached
-    )
+    return WalkerModel(DAMPER, basis, case.with_gait("equivalent-damper", damping=damping), reach)
 
 
 def _phase(people: Case) -> Case:

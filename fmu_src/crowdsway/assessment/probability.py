@@ -4,7 +4,7 @@ import math
 
 from scipy.special import betaincinv
 
-from crowdsway.assessment.results import Share
+from crowdsway.assessment.records import Share
 
 CONFIDENCE = 0.95
 """Of each one-sided bound, so of a two-sided interval 90 %."""

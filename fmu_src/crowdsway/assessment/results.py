@@ -1,171 +1,84 @@
-"""The findings of an assessment: what `results.json` holds and the report shows. SI units."""
+"""The findings of a check or an assessment: what `results.json` holds and the report shows."""
 
 import json
 from pathlib import Path
 from typing import Any, Final, Literal
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import Field, ValidationError
 
 from crowdsway import limits
+from crowdsway.assessment.records import (
+    Check,
+    Envelope,
+    Guide,
+    Limit,
+    ModelResult,
+    ModeSummary,
+    Record,
+    Remedy,
+)
 from crowdsway.case.messages import explain
+from crowdsway.case.schema import Case
 from crowdsway.errors import InputError
 from crowdsway.tables.text import decode, read_bytes
 
-FORMAT: Final = 1
-Status = Literal["pass", "fail", "assess", "not applicable"]
+FORMAT: Final = 2
+Verdict = Literal["pass", "fail", "cannot tell"]
 
 
-class Record(BaseModel):
-    """A frozen part of the results."""
+class Findings(Record):
+    """What `check` finds.
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class Check(Record):
-    """One guide, one mode, one traffic class, with or without the crowd's mass."""
-
-    guide: str
-    mode: int
-    traffic: str
-    design: bool
-    with_crowd_mass: bool
-    walkers: float
-    frequency: float
-    modal_mass: float
-    damping_ratio: float
-    inputs: dict[str, float]
-    result: float | None
-    limit: float | None
-    status: Status
-    remark: str
-
-
-class Guide(Record):
-    """How a guide's check is made. `relation` is how result and limit must compare."""
-
-    name: str
-    formula: str
-    quantity: str
-    relation: str
-    validity: str
-    sourcing: str
-
-
-class Share(Record):
-    """A counted probability with its two-sided 90 % Clopper-Pearson interval."""
-
-    probability: float
-    low: float
-    high: float
-
-
-class Point(Record):
-    """One model's ensemble at one crowd size. An unstable run exceeds every comfort limit.
-
-    `exceeds` follows `Results.comfort_limits`. The median peak covers the stable runs, and the
-    median time to onset those runs that reached the lock-in level.
+    All that governs is met up to `occupancy_density` (persons/m²), which is `occupancy_limit`
+    people on the crowded deck. Both are None if nothing objects up to `searched_up_to` people.
+    `governing` gives the mode, the span and the people on it, and `governing_model` names the
+    walker model or the guide. `advice` and `warnings` do not enter the verdict.
     """
 
-    walkers: int
-    samples: int
-    unstable: Share
-    exceeds: list[Share]
-    median_peak: float | None
-    reached_onset: int
-    median_onset_time: float | None
-
-
-class ModelResult(Record):
-    """One walker model. A crowd size of None means that no onset was found.
-
-    For a linear model `critical_walkers` is the eigenvalue limit on the bridge as given, and
-    `sample_limits` that on each drawn bridge; either may lie past `Results.searched_up_to`.
-    Otherwise it is the first size in `points` at which most runs lock, and `quiet_walkers` the
-    size before.
-    """
-
-    name: str
-    decides: bool
-    applicable: bool
-    basis: str
-    critical_walkers: float | None = None
-    quiet_walkers: int | None = None
-    mode: int | None = None
-    sample_limits: list[float | None] = []
-    occupancy_limit: int | None = None
-    limited_by: Literal["instability", "comfort"] | None = None
-    points: list[Point] = []
-
-
-class Envelope(Record):
-    """The deck's peak acceleration in consecutive slices of one run."""
-
-    time: list[float]
-    acceleration: list[float]
-
-
-class TunedDamper(Record):
-    """`tolerance` is the range of relative tuning errors over which the need is still met."""
-
-    mode: int
-    position: float
-    mass: float
-    mass_ratio: float
-    frequency: float
-    damping_ratio: float
-    stroke: float
-    tolerance: tuple[float, float]
-
-
-class Need(Record):
-    """A mode's damping ratio, any dampers included, and what the design crowd needs."""
-
-    mode: int
-    present: float
-    needed: float
-    reason: str
-
-
-class Remedy(Record):
-    """`case` is the remedied case; None if no practical tuned damper was found."""
-
-    needs: list[Need]
-    dampers: list[TunedDamper]
-    confirmed: bool
-    confirmation: dict[str, Point]
-    envelope: Envelope | None
-    case: dict[str, Any] | None
-
-
-class Results(Record):
-    """`occupancy_limit` is None if no deciding model finds a limit up to `searched_up_to`."""
-
-    format: Literal[1]
     version: str
     name: str
-    verdict: Literal["pass", "fail", "cannot tell"]
+    verdict: Verdict
     passed: bool
     reasons: list[str]
+    advice: list[str] = Field(default_factory=list)
     design_walkers: int
     probability: float
     confidence: float
+    occupancy_density: float | None
     occupancy_limit: int | None
+    governing: Limit | None = None
     critical_walkers: float | None
     governing_model: str | None
     searched_up_to: int
-    comfort_limits: list[float]
-    onset_level: float
+    modes: list[ModeSummary] = Field(default_factory=list)
     models: list[ModelResult]
-    envelope: Envelope
     guides: list[Guide]
     checks: list[Check]
     guide_values: dict[str, dict[str, Any]]
-    remedy: Remedy | None
     warnings: list[str]
+    case: dict[str, Any]
+
+    def __repr__(self) -> str:
+        limit = "no limit found"
+        if self.occupancy_density is not None:
+            limit = f"{self.occupancy_density:g} per m² ({self.occupancy_limit} people)"
+            limit += f" by {self.governing_model}"
+        return f"<{type(self).__name__} {self.name!r:.60}: {self.verdict}; {limit}>"
+
+    __str__ = __repr__
+
+
+class Results(Findings):
+    """What `assess` finds: the findings after the runs, and a remedy if the bridge fails."""
+
+    format: Literal[1, 2]
+    comfort_limits: list[float]
+    onset_level: float
+    envelope: Envelope
+    remedy: Remedy | None
     step: float
     runs: int
     seeds: tuple[int, int]
-    case: dict[str, Any]
 
 
 def load_results(path: str | Path) -> Results:
@@ -175,9 +88,20 @@ def load_results(path: str | Path) -> Results:
         data = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON: {error}") from None
-    if isinstance(data, dict) and isinstance(data.get("format"), int) and data["format"] > FORMAT:
+    stored = data.get("format") if isinstance(data, dict) else None
+    if isinstance(stored, int) and stored > FORMAT:
         raise InputError(f"{path}: format: this release reads format {FORMAT}; upgrade crowdsway")
     try:
+        if stored == 1:
+            return _with_density(Results.model_validate({"occupancy_density": None} | data), path)
         return Results.model_validate(data)
     except ValidationError as error:
         raise InputError(explain(error, str(path), "")) from None
+
+
+def _with_density(results: Results, path: str | Path) -> Results:
+    """Format 1 has only a number of people, which the walker models alone set."""
+    area = Case.validated(results.case, f"{path}: case").area
+    if results.occupancy_limit is None or not area:
+        return results
+    return results.model_copy(update={"occupancy_density": results.occupancy_limit / area})

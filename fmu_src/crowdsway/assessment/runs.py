@@ -14,15 +14,22 @@ from crowdsway.cosim.measure import measure
 from crowdsway.digests import digest
 from crowdsway.errors import CrowdswayError
 from crowdsway.native.compiler import engine_digest
+from crowdsway.theory.growth import grows
 from crowdsway.version import __version__
 
+MOST_DOUBLINGS = 2
+"""Of a free decay's length. The average crowd's eigenvalues already cover a hidden slow growth."""
 
-class Finding(TypedDict):
-    """`unstable` means growing without bound, or, for a model that is not linear, locked."""
+
+class RunResult(TypedDict):
+    """`unstable` means growing without bound, or, for a model that is not linear, locked.
+
+    `late_square` is the modes' summed mean square acceleration over the last half of the run.
+    """
 
     unstable: bool
     peak: float
-    stroke: list[float]
+    late_square: float
     onset_time: float | None
 
 
@@ -33,19 +40,26 @@ def software() -> str:
 
 @dataclass(frozen=True)
 class Run:
-    """One crowd on one drawn bridge. `limit` is that bridge's eigenvalue limit, if there is one."""
+    """One crowd on one drawn bridge, acting on the modes indexed in `felt`.
+
+    `unstable` says that the average crowd's eigenvalues grow. Close below that, `average_rate`
+    holds their growth rate, and this crowd's own is measured: it may tip the balance.
+    """
 
     case: str
+    felt: tuple[int, ...]
     settings: dict[str, float]
-    limit: float | None
     onset_level: float
     ceiling: float
     software: str
+    unstable: bool = False
+    average_rate: float | None = None
 
     @cached_property
     def key(self) -> str:
         """A name for this run's result."""
-        return digest(self.case, json.dumps(self.settings), repr((self.onset_level, self.ceiling)))
+        rest = self.felt, self.onset_level, self.ceiling, self.unstable, self.average_rate is None
+        return digest(self.case, json.dumps(self.settings), repr(rest))
 
 
 def case_json(case: Case) -> str:
@@ -54,23 +68,21 @@ def case_json(case: Case) -> str:
 
 
 @lru_cache(maxsize=32)
-def _coupling(case: str) -> CompiledCoupling:
+def _coupling(case: str, felt: tuple[int, ...]) -> CompiledCoupling:
     data: dict[str, Any] = json.loads(case)
-    return CompiledCoupling(Case.validated(data))
+    return CompiledCoupling(Case.validated(data), felt=felt)
 
 
-def perform(run: Run) -> Finding:
+def perform(run: Run) -> RunResult:
     """Simulate one run."""
     if run.software != software():
         raise CrowdswayError(
             f"a worker has crowdsway {software()}, but the study needs {run.software}"
         )
-    coupling, walkers = _coupling(run.case), int(run.settings["walkers"])
+    coupling, unstable = _coupling(run.case, run.felt), run.unstable
     linear = coupling.case.crowd.gait.linear
-    unstable = linear and run.limit is not None and walkers >= run.limit
-    if linear and run.limit is not None and not unstable and walkers > 0.7 * run.limit:
-        # The limit is the average crowd's. Near it, this particular crowd may tip the balance.
-        unstable = growth_rate(coupling, run.settings) > 0
+    if run.average_rate is not None:
+        unstable = grows(growth_rate(coupling, run.settings, run.average_rate, MOST_DOUBLINGS))
     # All that is wanted of an unstable run is when it reaches the onset level.
     ceiling = (
         2 * run.onset_level if unstable else max(CEILING, run.ceiling) if linear else float("inf")
@@ -79,10 +91,10 @@ def perform(run: Run) -> Finding:
         coupling, run.settings, ceiling=ceiling, onset_level=run.onset_level, last_tenth=not linear
     )
     if not linear:
-        unstable = is_locked(coupling.case, walkers, found)
-    return Finding(
+        unstable = is_locked(coupling.case, int(run.settings["walkers"]), found)
+    return RunResult(
         unstable=unstable,
         peak=found.peak_acceleration,
-        stroke=found.peak_strokes,
+        late_square=found.late_square,
         onset_time=found.onset_time,
     )

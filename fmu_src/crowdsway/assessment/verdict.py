@@ -1,43 +1,90 @@
-"""The rule that turns findings into a verdict."""
+"""The rule that turns limits into a verdict, and what is said beside it."""
 
-from typing import Literal
+from collections.abc import Iterator, Sequence
 
-from crowdsway.assessment.guides import design_walkers, guide_numbers
-from crowdsway.assessment.results import Check, ModelResult
+from crowdsway.assessment.models import HIGHEST_DECIDED, entry_densities
+from crowdsway.assessment.records import Check, Limit, ModelResult
+from crowdsway.assessment.results import Verdict
+from crowdsway.assessment.screening import Screening
 from crowdsway.case.schema import Case
+from crowdsway.case.slips import find_slips
+from crowdsway.guides import uk_annex
 
-IMPLAUSIBLE_DAMPING = 0.3
+_CAUSES = {"instability": "stable", "comfort": "comfortable", "guide": "met"}
 
 
 def judge(
-    case: Case, models: list[ModelResult], checks: list[Check]
-) -> tuple[Literal["pass", "fail", "cannot tell"], list[str]]:
-    """Fail if a deciding model or a guide objects to the design crowd; say why.
+    given: Case, screening: Screening, limits: Sequence[Limit], models: Sequence[ModelResult]
+) -> tuple[Verdict, list[str]]:
+    """Fail if one of the deciding `limits` is below the design crowd; say why.
 
     Where nothing objects but the evidence or the input is in doubt, the answer is not a pass.
     """
-    design, reasons = design_walkers(case), []
+    objections = _objections(given, limits)
+    in_doubt = list(_in_doubt(given, screening, limits, models))
+    return "fail" if objections else "cannot tell" if in_doubt else "pass", objections + in_doubt
+
+
+def advise(
+    given: Case, informing: Sequence[Limit], models: Sequence[ModelResult], checks: Sequence[Check]
+) -> list[str]:
+    """What does not decide but should be known."""
+    higher = [model.limit for model in models if model.limit and not model.decides]
+    advice = [
+        f"{line} No crowd has been seen to make a mode above {HIGHEST_DECIDED:g} Hz sway, so this "
+        "does not decide."
+        for line in _objections(given, higher)
+    ]
+    advice += [f"{line} This guide only informs." for line in _objections(given, informing)]
+    if any(c.guide == uk_annex.PROVISION.name and c.status == "assess" for c in checks):
+        advice.append("The UK annex's 2020 amendment asks that dampers can be fitted later.")
+    if given.crowd.stretch and given.stretch != (0.0, given.bridge.span):
+        first, last = given.stretch
+        advice.append(
+            f"Only a crowd between {first:g} and {last:g} m was assessed, as the case says."
+        )
+    return advice
+
+
+def _objections(case: Case, limits: Sequence[Limit]) -> list[str]:
+    """One sentence for each source whose lowest limit is below the design crowd."""
+    lowest: dict[str, Limit] = {}
+    for limit in sorted(limits, key=lambda limit: limit.density):
+        lowest.setdefault(limit.source, limit)
+    return [
+        f"{limit.source}: {_CAUSES[limit.cause]} in mode {limit.mode} only up to "
+        f"{limit.density:g} per m² ({_people(limit)})."
+        for limit in lowest.values()
+        if limit.density < case.assess.design_density
+    ]
+
+
+def _people(limit: Limit) -> str:
+    where = " between {:.0f} and {:.0f} m".format(*limit.stretch)
+    return f"{limit.stretch_walkers:,} people{where * (limit.stretch_walkers < limit.walkers)}"
+
+
+def _in_doubt(
+    given: Case, screening: Screening, limits: Sequence[Limit], models: Sequence[ModelResult]
+) -> Iterator[str]:
+    criteria, modes = given.assess.criteria, screening.guides.modes.each
     for model in models:
-        if model.decides and model.occupancy_limit is not None and model.occupancy_limit < design:
-            reasons.append(
-                f"{model.name}: {model.limited_by} limits the crowd to {model.occupancy_limit}."
-            )
-    failed = dict.fromkeys(
-        check.guide for check in checks if check.design and check.status == "fail"
-    )
-    if failed:
-        reasons.append(f"Guide checks not met for the design crowd: {', '.join(failed)}.")
-    objected = bool(reasons)
-    lowest = guide_numbers(case)["arup_range"][0]
-    for number, mode in enumerate(case.bridge.modes, 1):
-        if mode.hertz < lowest:
-            reasons.append(
+        if model.decides and model.cannot_tell:
+            yield f"{model.name} cannot tell, and sets no limit here: {model.cannot_tell}."
+    lowest = criteria.values["arup_range"][0]
+    for number, mode in enumerate(given.bridge.modes, 1):
+        if mode.hertz < lowest and not modes[number - 1].still:
+            yield (
                 f"Mode {number}, at {mode.hertz:.3g} Hz, is below {lowest:g} Hz, where no model "
                 "has been checked against a crowd."
             )
-        if mode.damping_ratio > IMPLAUSIBLE_DAMPING:
-            reasons.append(
-                f"Mode {number} has {mode.damping_ratio:.0%} damping, which no footbridge has. "
-                "Was a percentage typed as a ratio?"
-            )
-    return "fail" if objected else "cannot tell" if reasons else "pass", reasons
+    entries = entry_densities(screening.case, criteria["en1990_frequency"])
+    for slip in find_slips(given):
+        if slip.flatters is not None and entries[slip.flatters] <= screening.top:
+            yield f"This looks too good to rely on. {slip.message}{'.' * (slip.message[-1] != '?')}"
+    own = given.crowd.density or 0.0
+    if any(given.assess.design_density <= limit.density < own for limit in limits):
+        yield (
+            f"The bridge does not carry crowd.density = {own:g} per m². If that is the crowd to "
+            "design for, give it as assess.design_density."
+        )

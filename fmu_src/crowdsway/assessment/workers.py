@@ -5,12 +5,12 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from typing import Any
 
-from crowdsway.assessment.runs import Finding, Run, perform
+from crowdsway.assessment.runs import Run, RunResult, perform
 from crowdsway.errors import CrowdswayError, InputError
 from crowdsway.parallel import in_parallel
 
-Workers = Callable[[Sequence[Run]], Iterator[tuple[Run, Finding]]]
-"""Yields each run with its finding, in any order."""
+Workers = Callable[[Sequence[Run]], Iterator[tuple[Run, RunResult]]]
+"""Yields each run with its result, in any order."""
 
 CONNECT_SECONDS, FIRST_WORKER_SECONDS = 10, 60
 
@@ -37,17 +37,26 @@ def open_workers(scheduler: str | None, cores: int | None) -> Iterator[Workers]:
 
 def _on_cluster(
     distributed: Any, client: Any, runs: Sequence[Run]
-) -> Iterator[tuple[Run, Finding]]:
+) -> Iterator[tuple[Run, RunResult]]:
     """Dask itself redoes the runs of a worker that dies."""
     try:
         client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
         futures = client.map(perform, runs, key=[f"crowdsway-{run.key}" for run in runs])
         waiting = {future.key: run for future, run in zip(futures, runs, strict=True)}
-        for future, finding in distributed.as_completed(
-            futures, with_results=True, loop=client.loop
-        ):
-            yield waiting[future.key], finding
+        for future in distributed.as_completed(futures, loop=client.loop):
+            # When the scheduler is lost, every future still waiting comes back cancelled.
+            if future.cancelled():
+                raise CancelledError("the scheduler was lost")
+            yield waiting[future.key], future.result()
     except (OSError, ImportError, CancelledError, distributed.KilledWorker) as error:
-        raise CrowdswayError(
-            f"the cluster failed: {error}. Finished runs are kept; run again to resume"
-        ) from error
+        raise _failure(error) from error
+    except Exception as error:
+        if client.status == "running":
+            raise
+        raise _failure("the scheduler was lost") from error
+
+
+def _failure(cause: object) -> CrowdswayError:
+    return CrowdswayError(
+        f"the cluster failed: {cause}. Finished runs are kept; run again to resume"
+    )

@@ -1,44 +1,30 @@
 """The `[assess]` table, and the guide values that it may override."""
 
-import tomllib
-from dataclasses import dataclass, replace
-from functools import cache
-from importlib.resources import files
+import unicodedata
+from dataclasses import replace
 from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, StrictStr, field_validator, model_validator
 
 from crowdsway import limits
-from crowdsway.case.fields import NonNegative, Positive, Section, problem, refuse_unknown
+from crowdsway.case.fields import (
+    NonNegative,
+    Positive,
+    Section,
+    problem,
+    refuse_unknown,
+    suggestion,
+)
+from crowdsway.guides import CHECKS
+from crowdsway.guides.guide import Criteria, GuideCheck
+from crowdsway.guides.values import GuideValue, listed, shipped_values
 
 Scatter = Annotated[float, Field(strict=True, ge=0, le=1)]
 OVERRIDDEN = "set by the case"
 
 
-@dataclass(frozen=True)
-class GuideValue:
-    """A number or list from a design guide, and how well it is sourced."""
-
-    values: tuple[float, ...]
-    status: str
-    description: str
-
-
-@cache
-def _shipped() -> dict[str, GuideValue]:
-    text = files(__package__).joinpath("guide_values.toml").read_text("utf-8")
-    return {
-        name: GuideValue(_listed(entry["value"]), entry["status"], entry["description"])
-        for name, entry in tomllib.loads(text).items()
-    }
-
-
-def _listed(value: Any) -> Any:
-    return tuple(value) if isinstance(value, list | tuple) else (value,)
-
-
 class Assessment(Section):
-    """What `assess` designs for and how unsure the bridge's data are."""
+    """What `check` and `assess` design for, and how unsure the bridge's data are."""
 
     design_density: Positive = Field(1.0, le=5.4, description="Walkers per m² to design for")
     probability: Positive = Field(
@@ -51,34 +37,98 @@ class Assessment(Section):
     samples: Annotated[int, Field(strict=True, ge=2, le=limits.SAMPLES)] = Field(
         100, description="Bridges and crowds drawn for each model and crowd size"
     )
+    governing: tuple[StrictStr, ...] | None = Field(
+        None, description="The guides that decide, by their names in the report; else all"
+    )
+    comfort_classes: dict[str, StrictStr] | None = Field(
+        None, description="A comfort class for a guide, whose bound is then its limit"
+    )
+    damper_positions: tuple[tuple[NonNegative, NonNegative], ...] | None = Field(
+        None,
+        max_length=limits.STATIONS,
+        description="Where a remedy may put tuned dampers: m, or `[from, to]`, each; else anywhere",
+    )
+    dashpot_positions: tuple[NonNegative, ...] | None = Field(
+        None, max_length=limits.DAMPERS, description="m: where a remedy may put viscous dampers"
+    )
     guides: dict[str, tuple[NonNegative, ...]] = Field(
         default_factory=dict, description="Guide values to replace, by name"
     )
+
+    @field_validator("governing")
+    @classmethod
+    def _known_guides(cls, names: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        return names and tuple(_guide(name).name for name in names)
+
+    @field_validator("comfort_classes")
+    @classmethod
+    def _known_classes(cls, given: dict[str, str] | None) -> dict[str, str] | None:
+        chosen = {}
+        for name, level in (given or {}).items():
+            guide, level = _guide(name), {"mean": "medium"}.get(level.lower(), level.lower())
+            if not guide.comfort_classes:
+                raise problem(name, "this guide has no comfort classes")
+            if level not in guide.comfort_classes:
+                hint = suggestion(level, guide.comfort_classes)
+                raise problem(name, f"unknown comfort class {level!r}; {hint}")
+            chosen[guide.name] = level
+        return chosen or None
+
+    @field_validator("damper_positions", mode="before")
+    @classmethod
+    def _as_stretches(cls, data: Any) -> Any:
+        if not isinstance(data, list | tuple):
+            return data
+        return [item if isinstance(item, list | tuple) else (item, item) for item in data]
 
     @field_validator("guides", mode="before")
     @classmethod
     def _as_lists(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
-        refuse_unknown(data, _shipped())
-        return {name: _listed(value) for name, value in data.items()}
+        refuse_unknown(data, shipped_values())
+        return {name: listed(value) for name, value in data.items()}
 
     @model_validator(mode="after")
     def _like_the_shipped(self) -> Self:
         for name, values in self.guides.items():
-            usual = _shipped()[name].values
+            usual = shipped_values()[name].values
             if len(values) != len(usual):
                 raise problem(f"guides.{name}", f"needs {len(usual)} value(s), like {list(usual)}")
             if min(usual) > 0 and min(values) < 1e-30:
                 raise problem(f"guides.{name}", "must be above 0")
             if list(usual) == sorted(usual) and list(values) != sorted(values):
                 raise problem(f"guides.{name}", "the values must increase")
+        if any(first > last for first, last in self.damper_positions or ()):
+            raise problem("damper_positions", "each [from, to] must start with the smaller")
         return self
+
+    def governs(self, guide: GuideCheck) -> bool:
+        """Whether a check decides the verdict. Naming a guide picks all its checks."""
+        return self.governing is None or bool({guide.name, guide.part_of} & {*self.governing})
+
+    @property
+    def criteria(self) -> Criteria:
+        """What the guides' checks need of this table."""
+        values = {name: entry.values for name, entry in self.guide_values.items()}
+        return Criteria(values, self.comfort_classes or {})
 
     @property
     def guide_values(self) -> dict[str, GuideValue]:
         """Every guide value, after this case's overrides."""
-        return _shipped() | {
-            name: replace(_shipped()[name], values=values, status=OVERRIDDEN)
+        return shipped_values() | {
+            name: replace(shipped_values()[name], values=values, status=OVERRIDDEN)
             for name, values in self.guides.items()
         }
+
+
+def _guide(name: str) -> GuideCheck:
+    """A guide by its name, whatever the case, spaces and accents."""
+
+    def letters(text: str) -> str:
+        return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text))).casefold()
+
+    for guide in CHECKS.values():
+        if letters(guide.name) == letters(name):
+            return guide
+    raise problem("", f"unknown guide {name!r}; expected one of: {', '.join(CHECKS)}")

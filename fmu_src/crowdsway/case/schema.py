@@ -238,8 +238,13 @@ class Case(Section):
             raise problem("bridge.width", "the value is missing; a density needs it")
         if self.walkers > limits.WALKERS:
             raise problem("crowd.density", f"gives more than the limit of {limits.WALKERS} walkers")
-        for key, at in (("crowd.stretch", self.stretch), ("ports.positions", ports.positions)):
-            if at and at[-1] > bridge.span * (1 + 1e-9):
+        for key, at in (
+            ("crowd.stretch", self.stretch),
+            ("ports.positions", ports.positions),
+            ("assess.damper_positions", [last for _, last in self.assess.damper_positions or ()]),
+            ("assess.dashpot_positions", self.assess.dashpot_positions),
+        ):
+            if at and max(at) > bridge.span * (1 + 1e-9):
                 raise problem(key, f"beyond the deck's {bridge.span:g} m")
         if bridge.loaded and crowd.schedule:
             raise problem("bridge.loaded", "a loaded bridge cannot follow crowd.schedule")

@@ -28,6 +28,7 @@ for command in (
     analysis.stability,
     analysis.simulate,
     analysis.threshold,
+    documents.check,
     documents.assess,
     exchange.build,
     exchange.export_loads,

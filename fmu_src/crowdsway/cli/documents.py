@@ -1,10 +1,11 @@
-"""The commands that write a page."""
+"""The commands that give a verdict or write a page."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from crowdsway.cli import summaries
+from crowdsway.cli import verdicts
 from crowdsway.cli.console import CaseArgument, Json, Out, progress_bar, report
 
 HEADLINE_KEYS = {
@@ -12,12 +13,24 @@ HEADLINE_KEYS = {
     "passed",
     "reasons",
     "design_walkers",
+    "advice",
+    "occupancy_density",
     "occupancy_limit",
+    "governing",
     "critical_walkers",
     "governing_model",
     "searched_up_to",
     "runs",
 }
+
+
+def check(case: CaseArgument, as_json: Json = False) -> None:
+    """Give a verdict in seconds, without time stepping."""
+    from crowdsway.cli.preparing import prepared
+    from crowdsway.workflows.check import check
+
+    found = check(prepared(case))
+    report(as_json, found.model_dump(exclude={"case"}), *verdicts.check(found))
 
 
 def assess(
@@ -37,7 +50,7 @@ def assess(
     If it is interrupted, the same command resumes it.
     """
     from crowdsway.cli.preparing import prepared
-    from crowdsway.workflows.assess import REMEDY, assess
+    from crowdsway.workflows.assess import assess, remedy_cases
 
     loaded = prepared(case)
     with progress_bar("Assessing") as progress:
@@ -45,12 +58,13 @@ def assess(
             loaded, out, scheduler=scheduler, cores=cores, fresh=fresh, progress=progress
         )
     files = {"report": str(out / "report.html"), "results": str(out / "results.json")}
-    files |= {"remedy": str(out / REMEDY)} if results.remedy and results.remedy.case else {}
+    for name in remedy_cases(results):
+        files[Path(name).stem.replace("-", "_")] = str(out / name)
     written = f"Wrote {', '.join(files.values())} and tables, from {results.runs} runs."
     report(
         as_json,
         results.model_dump(include=HEADLINE_KEYS) | files,
-        *summaries.assessment(results),
+        *verdicts.assessment(results),
         written,
     )
 

@@ -44,7 +44,7 @@ def init(
     report(
         as_json,
         {"case": str(written)},
-        f"Wrote {written}. Put in your bridge's values, then run stability on it.",
+        f"Wrote {written}. Put in your bridge's values, then run check on it.",
     )
 
 

@@ -9,7 +9,6 @@ if TYPE_CHECKING:
     from crowdsway import (
         Conversion,
         Diagnostics,
-        Results,
         Simulation,
         Stability,
         Threshold,
@@ -123,21 +122,3 @@ def conversion(found: "Conversion") -> Lines:
     yield table(rows)
     yield from (f"{note}." for note in found.notes)
     yield f"The deck is {bridge.span:.6g} m long, with {len(bridge.dampers)} damper(s)."
-
-
-def assessment(results: "Results") -> Lines:
-    """The verdict, the models side by side, and the remedy."""
-    from crowdsway.report import wording
-
-    yield wording.headline(results)
-    yield wording.occupancy(results)
-    yield from (f"- {reason}" for reason in results.reasons)
-    rows = [
-        (m.name, wording.onset(m, results), "decides" if m.decides else "informs")
-        for m in results.models
-    ]
-    yield table([("Model", "Critical crowd", ""), *rows])
-    if results.remedy and results.remedy.confirmed:
-        yield f"Remedy: a tuned mass damper of {wording.dampers(results.remedy.dampers)}."
-    elif results.remedy:
-        yield "No practical tuned mass damper was found; the report gives the damping needed."

@@ -11,32 +11,32 @@ from crowdsway.case import deck
 from crowdsway.cosim.coupling import Coupling, Pair, Settings
 from crowdsway.cosim.run import Chunk, chunks
 
-MOST_PROBES = 97
 ORDER_SAMPLES = 12
 
 
 @dataclass(frozen=True)
 class Measures:
-    """Deck values are those of the point that moves most. A stopped run has no last tenth."""
+    """Deck values are those of the point that moves most. A stopped run has no last tenth.
+
+    `late_square` is the mean square acceleration over the last half, summed over the ports.
+    """
 
     steps: int
     peak_acceleration: float
-    peak_strokes: list[float]
     onset_time: float | None
     amplitude: float
     frequency: float | None
     order_parameter: float
     fallen: int
+    late_square: float
 
 
 def probes(coupling: Coupling) -> Floats:
     """The matrix from port values to the deck points that are watched: (ports, points)."""
     case = coupling.case
-    if case.ports.kind == "nodal" or coupling.ports == 1:
+    if case.ports.kind == "nodal" or len(case.bridge.modes) == 1:
         return np.eye(coupling.ports)
-    shapes = deck.shapes_at(case, deck.stations_in(case, (0.0, case.bridge.span)))
-    spread = np.linspace(0, shapes.shape[1] - 1, MOST_PROBES).round().astype(int)
-    return shapes[:, np.union1d(spread, np.abs(shapes).argmax(axis=1))]
+    return deck.watched_shapes(case)[list(coupling.felt)]
 
 
 def measure(
@@ -65,16 +65,16 @@ def measure(
     matrix = probes(coupling)
     direct = matrix.shape[0] == matrix.shape[1] and np.array_equal(matrix, np.eye(len(matrix)))
     tail = _Tail(matrix.shape[1])
-    peak, onset, orders = 0.0, None, []
-    strokes = np.zeros(coupling.bridge.plan.dampers)
+    peak, onset, orders, squares = 0.0, None, [], 0.0
     with coupling.start(settings) as pair:
         for chunk in chunks(coupling, pair, pauses, ceiling):
             size = np.abs(chunk.acceleration if direct else chunk.acceleration @ matrix)
             peak = max(peak, float(size.max()))
             if onset is None and peak > onset_level:
                 onset = step * (chunk.first + int(np.argmax(size.max(axis=1) > onset_level)))
-            if chunk.stroke.size:
-                strokes = np.maximum(strokes, np.abs(chunk.stroke).max(axis=0))
+            squares += float(
+                np.square(chunk.acceleration[max(0, steps // 2 - chunk.first) :]).sum()
+            )
             if chunk.first > tail_start:
                 tail.take(chunk.displacement if direct else chunk.displacement @ matrix)
             if chunk.end - 1 in samples:
@@ -84,8 +84,9 @@ def measure(
         amplitude, cycles_a_step = tail.sway()
         frequency = cycles_a_step / step if cycles_a_step else None
         order = sum(orders) / max(len(orders), 1)
+        late = squares / (steps + 1 - steps // 2)
         return Measures(
-            chunk.end - 1, peak, strokes.tolist(), onset, amplitude, frequency, order, pair.fallen()
+            chunk.end - 1, peak, onset, amplitude, frequency, order, pair.fallen(), late
         )
 
 

@@ -7,7 +7,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from crowdsway.assessment.probability import share
-from crowdsway.assessment.results import ModelResult, Results, Share
+from crowdsway.assessment.records import ModelResult, Share
+from crowdsway.assessment.results import Results
+from crowdsway.case import deck
+from crowdsway.case.schema import Case
 from crowdsway.report.figures import (
     ACCELERATION,
     BLUE,
@@ -20,11 +23,40 @@ from crowdsway.report.figures import (
     mark,
     panels,
 )
+from crowdsway.report.plots import mark_dampers
+
+
+def deck_plot(results: Results, case: Case) -> Figure:
+    """The deck from above, with the governing mode and span, and the dampers."""
+    figure, axes = panels(height=2.1)
+    stations, limit = deck.stations_in(case, (0.0, case.bridge.span)), results.governing
+    for number, shape in enumerate(deck.shapes_at(case, stations), 1):
+        mode, governs = case.bridge.modes[number - 1], limit and limit.mode == number
+        style: dict[str, Any] = {"color": GREY, "alpha": 0.35, "linewidth": 0.8}
+        if governs:
+            style = {"color": BLUE, "linewidth": 2, "label": f"Mode {number}, {mode.hertz:.3g} Hz"}
+        axes.plot(stations, shape / mode.shape.peak, **style)
+    axes.plot([0, case.bridge.span], [0, 0], color="black", linewidth=2.5, solid_capstyle="butt")
+    if limit:
+        label = f"Governing span: at most {limit.stretch_walkers:,} people"
+        axes.axvspan(*limit.stretch, color=ORANGE, alpha=0.2, linewidth=0, label=label)
+    mark_dampers(axes, case)
+    if results.remedy and results.remedy.dampers:
+        at = [damper.position for damper in results.remedy.dampers]
+        axes.plot(at, np.zeros(len(at)), "D", color=GREEN, markersize=6, label="Proposed damper")
+    axes.set(xlabel="Position along the deck, m", ylabel="Lateral shape", ylim=(-1.1, 1.1))
+    axes.grid(False)
+    if axes.get_legend_handles_labels()[0]:
+        figure.legend(loc="outside upper center", ncols=4)
+    return figure
 
 
 def models_plot(results: Results) -> Figure:
     """Each model's critical crowd, with the middle 90 % of the drawn bridges."""
-    models, top = [m for m in results.models if m.applicable], results.searched_up_to
+    models, top = (
+        [m for m in results.models if m.applicable and not m.cannot_tell],
+        results.searched_up_to,
+    )
     figure, axes = panels(height=0.9 + 0.3 * len(models))
     lowest = float(min(results.design_walkers, results.occupancy_limit or top))
     for row, model in enumerate(models):
@@ -54,42 +86,37 @@ def models_plot(results: Results) -> Figure:
 
 
 def probability_plot(results: Results, comfort_limit: float) -> Figure:
-    """The deciding models' chances of instability and of discomfort against crowd size."""
-    figure, (left, right) = panels(1, 2, 3.3, sharey=True)
-    index = results.comfort_limits.index(comfort_limit)
+    """The linear models' chance of instability, and their response, against crowd size."""
+    figure, (left, right) = panels(1, 2, 3.2)
+    top = results.searched_up_to
+    fine = np.geomspace(
+        max(min(results.occupancy_limit or top, results.design_walkers), 2) / 2, top, 150
+    )
     for model, colour in zip(results.models, (BLUE, ORANGE, GREEN), strict=False):
-        if not model.applicable:
+        if not model.sample_limits:
             continue
-        sizes = [point.walkers for point in model.points]
-        fine = np.geomspace(sizes[0], sizes[-1], 150)
-        known = [limit or math.inf for limit in model.sample_limits]
-        _band(
-            left,
-            fine,
-            [share(sum(n >= limit for limit in known), len(known)) for n in fine],
-            colour,
-            "-",
-            model.name,
-        )
-        if model.points[0].exceeds:
-            left.plot(
-                sizes,
-                [100 * point.unstable.probability for point in model.points],
-                "o",
-                color=colour,
-            )
-            _band(
-                right, sizes, [point.exceeds[index] for point in model.points], colour, "o-", None
-            )
-    for axes, title in (
-        (left, "Instability"),
-        (right, f"Acceleration above {comfort_limit:g} m/s²"),
-    ):
-        axes.axhline(100 * results.probability, color=GREY, linewidth=0.8, label="Accepted chance")
+        limits = [limit or math.inf for limit in model.sample_limits]
+        shares = [share(sum(n >= limit for limit in limits), len(limits)) for n in fine]
+        _band(left, fine, shares, colour, model.name)
+        run = [point for point in model.points if point.exceeds]
+        chances = [100 * point.unstable.probability for point in run]
+        left.plot([point.walkers for point in run], chances, "o", color=colour)
+        curve = [(0, 0), *((point.walkers, point.peak) for point in model.response)]
+        right.plot(*np.transpose(curve), color=colour)
+        quiet = [point for point in run if point.unstable.probability < 0.5]
+        right.plot([p.walkers for p in quiet], [p.median_peak for p in quiet], "o", color=colour)
+    left.axhline(100 * results.probability, color=GREY, linewidth=0.8, label="Accepted")
+    right.axhline(comfort_limit, color=GREY, linewidth=0.8)
+    for axes in (left, right):
         _limits(axes, results)
-        axes.set(xscale="log", xlabel=WALKERS, title=title, ylim=(-2, 102))
-        log_ticks(axes.xaxis)
-    left.set_ylabel("Probability, %")
+    left.set(xscale="log", xlabel=WALKERS, title="Chance of instability, %", ylim=(-2, 102))
+    right.set(
+        xlabel=WALKERS,
+        title="Peak acceleration, m/s²",
+        xlim=(0, top),
+        ylim=(0, 1.5 * comfort_limit),
+    )
+    log_ticks(left.xaxis)
     figure.legend(*left.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure
 
@@ -128,9 +155,7 @@ def _limits(axes: Any, results: Results) -> None:
     mark(axes, results.design_walkers, f"Design crowd, {results.design_walkers}", "black", ":")
 
 
-def _band(
-    axes: Any, sizes: Any, shares: list[Share], colour: str, style: str, label: str | None
-) -> None:
+def _band(axes: Any, sizes: Any, shares: list[Share], colour: str, label: str) -> None:
     middle, low, high = 100 * np.transpose([(one.probability, one.low, one.high) for one in shares])
     axes.fill_between(sizes, low, high, color=colour, alpha=0.18, linewidth=0)
-    axes.plot(sizes, middle, style, color=colour, label=label)
+    axes.plot(sizes, middle, color=colour, label=label)

@@ -2,7 +2,16 @@
 
 import math
 
-from crowdsway.assessment.results import ModelResult, Point, Results, Share, TunedDamper
+from crowdsway.assessment.records import (
+    Check,
+    Limit,
+    ModelResult,
+    ModeSummary,
+    Point,
+    Remedy,
+    Share,
+)
+from crowdsway.assessment.results import Findings
 
 STYLES = {
     "pass": "pass",
@@ -31,30 +40,70 @@ def interval(share: Share) -> str:
     return f"{math.floor(100 * share.low)}–{math.ceil(100 * share.high)}"
 
 
-def headline(results: Results) -> str:
+def headline(found: Findings) -> str:
     """The verdict in one sentence."""
-    crowd = f"the design crowd of {results.design_walkers:,} walkers"
+    crowd = (
+        f"the design crowd of {design_density(found):g} per m² ({found.design_walkers:,} people)"
+    )
     return {
-        "pass": f"Passes: no deciding model and no guide objects to {crowd}.",
+        "pass": f"Passes: no deciding model and no governing guide objects to {crowd}.",
         "fail": f"Fails: the bridge is not shown to be safe against lateral sway under {crowd}.",
         "cannot tell": f"Cannot tell: nothing objects to {crowd}, but this case is in doubt.",
-    }[results.verdict]
+    }[found.verdict]
 
 
-def occupancy(results: Results) -> str:
-    """The occupancy limit with its probability."""
-    risk = f"a chance below {percent(results.probability)} of instability or discomfort"
-    if results.occupancy_limit is None:
-        return f"No onset up to {results.searched_up_to:,} walkers, the most examined, at {risk}."
-    return f"Occupancy limit by the walker models: {results.occupancy_limit:,} walkers, for {risk}."
+def design_density(found: Findings) -> float:
+    """In persons/m²."""
+    return found.case["assess"]["design_density"]
 
 
-def onset(model: ModelResult, results: Results) -> str:
+def occupancy(found: Findings) -> str:
+    """The occupancy, with the people that it means and what sets it."""
+    limit = found.governing
+    if not limit:
+        return f"No limit was found up to {found.searched_up_to:,} people, the most examined."
+    people = f"{limit.walkers:,} people on the deck"
+    if limit.stretch_walkers < limit.walkers:
+        people += f" if evenly spread, of whom at most {limit.stretch_walkers:,} {between(limit)}"
+    return (
+        f"Occupancy: {limit.density:g} per m² on every span, which is {people}. "
+        f"Set by mode {limit.mode}: {cause(limit)}."
+    )
+
+
+def between(limit: Limit) -> str:
+    """Where a limit's governing span is."""
+    return "between {:.1f} and {:.1f} m".format(*limit.stretch)
+
+
+def stretch(ends: tuple[float, float] | None) -> str:
+    """A stretch in a table, in m."""
+    return "{:.0f}–{:.0f}".format(*ends) if ends else "–"
+
+
+def cause(limit: Limit) -> str:
+    """The check behind a limit."""
+    return limit.source if limit.cause == "guide" else f"{limit.source} ({limit.cause})"
+
+
+def density(limit: Limit | None) -> str:
+    """A limit's density in a table."""
+    return f"{limit.density:g}" if limit else "no limit"
+
+
+def mode_status(mode: ModeSummary, found: Findings) -> str:
+    """Whether a mode carries the design crowd."""
+    return "fail" if mode.limit and mode.limit.density < design_density(found) else "pass"
+
+
+def onset(model: ModelResult, found: Findings) -> str:
     """A model's critical crowd on the bridge as given."""
     if not model.applicable:
         return "Does not apply"
-    if model.critical_walkers is None or model.critical_walkers > results.searched_up_to:
-        return f"No onset up to {results.searched_up_to:,}"
+    if model.cannot_tell:
+        return "Cannot tell"
+    if model.critical_walkers is None or model.critical_walkers > found.searched_up_to:
+        return f"No onset up to {found.searched_up_to:,}"
     if model.quiet_walkers is None:
         return f"{model.critical_walkers:,.0f}"
     if not model.quiet_walkers:
@@ -62,13 +111,82 @@ def onset(model: ModelResult, results: Results) -> str:
     return f"{model.quiet_walkers + 1:,} to {model.critical_walkers:,.0f}"
 
 
-def dampers(tuned: list[TunedDamper]) -> str:
-    """Tuned dampers in one phrase."""
-    return "; and ".join(
-        f"{number(one.mass)} kg at {one.position:.1f} m, tuned to {one.frequency:.3f} Hz "
-        f"with {percent(one.damping_ratio)} damping"
-        for one in tuned
-    )
+def scatter(model: ModelResult, found: Findings) -> str:
+    """The middle 90 % of the drawn bridges' critical crowds."""
+    low, high = model.critical_range or (None, None)
+    if low is None or low > found.searched_up_to:
+        return "–"
+    return f"{low:,.0f} to {high:,.0f}" if high else f"from {low:,.0f}"
+
+
+def design_response(model: ModelResult, found: Findings) -> str:
+    """The closed form's rms and peak under the design crowd, in m/s²."""
+    for point in model.response:
+        if point.density == design_density(found):
+            return f"{number(point.rms, 2)} / {number(point.peak, 2)}"
+    unstable = (model.critical_walkers or math.inf) * 0.97 < found.design_walkers
+    return "at or past onset" if model.response and unstable else "–"
+
+
+def worst_checks(found: Findings) -> dict[str, list[Check]]:
+    """For each guide, each mode's worst row up to the design crowd, where the guide applies."""
+    worst: dict[str, dict[int, Check]] = {guide.name: {} for guide in found.guides}
+    for check in found.checks:
+        if check.design and check.utilisation is not None:
+            rival = worst[check.guide].setdefault(check.mode, check)
+            if check.utilisation > (1 + 1e-9) * (rival.utilisation or 0.0):
+                worst[check.guide][check.mode] = check
+    return {name: list(rows.values()) for name, rows in worst.items()}
+
+
+def worst_by_guide(found: Findings) -> dict[str, Check | None]:
+    """For each guide, its worst row of all modes."""
+    return {
+        name: max(rows, key=lambda check: check.utilisation or 0.0, default=None)
+        for name, rows in worst_checks(found).items()
+    }
+
+
+def remedies(remedy: Remedy) -> list[str]:
+    """Each way to pass, in one sentence."""
+    lines = []
+    raised = [need for need in remedy.needs if need.needed > need.present]
+    if remedy.needs_confirmed and len(raised) > 3:
+        ratios = [need.needed for need in raised]
+        lines.append(
+            f"A damping ratio of {percent(min(ratios), 3)} to {percent(max(ratios), 3)} in "
+            f"{len(raised)} modes."
+        )
+    elif remedy.needs_confirmed:
+        ratios_in = (f"{percent(need.needed, 3)} in mode {need.mode}" for need in raised)
+        lines.append(f"A damping ratio of {', '.join(ratios_in)}.")
+    if len(remedy.dampers) == 1:
+        (one,) = remedy.dampers
+        lines.append(
+            f"A tuned mass damper of {number(one.mass)} kg at {one.position:.1f} m, tuned to "
+            f"{one.frequency:.3f} Hz with {percent(one.damping_ratio)} damping."
+        )
+    elif remedy.dampers:
+        total = number(sum(one.mass for one in remedy.dampers))
+        lines.append(f"{len(remedy.dampers)} tuned mass dampers, of {total} kg in all.")
+    if remedy.dashpots:
+        places = ", ".join(f"{one.position:g}" for one in remedy.dashpots)
+        size = number(remedy.dashpots[0].coefficient / 1000)
+        lines.append(f"A viscous damper of {size} kN s/m to the ground at {places} m.")
+    return lines
+
+
+def not_found(remedy: Remedy, found: Findings) -> list[str]:
+    """Each remedy that was looked for in vain."""
+    settings, lines = found.case["assess"], []
+    if not remedy.needs_confirmed:
+        lines.append("No damping ratio was found to be enough.")
+    if not remedy.confirmed:
+        where = " in the positions allowed" * bool(settings.get("damper_positions"))
+        lines.append(f"No tuned mass dampers of up to a quarter of the modal mass serve{where}.")
+    if settings.get("dashpot_positions") and not remedy.dashpots:
+        lines.append("No viscous dampers serve at the positions named.")
+    return lines
 
 
 def by_size(model: ModelResult) -> list[tuple[str, Point]]:

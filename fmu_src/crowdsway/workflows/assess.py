@@ -1,24 +1,24 @@
 """An assessment and the files that present it."""
 
-from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
+from crowdsway.arrays import plain
 from crowdsway.assessment.journal import NAME as JOURNAL
-from crowdsway.assessment.results import Check, Results
+from crowdsway.assessment.results import Results
 from crowdsway.assessment.study import study
 from crowdsway.case.schema import Case
 from crowdsway.case.storage import CaseLike, as_case, case_text
-from crowdsway.files import check_targets, csv_text, json_text, write_files
-from crowdsway.parallel import Progress, no_progress
-from crowdsway.report import assessment_plots, wording
-from crowdsway.report.figures import data_uri, image_bytes, styled
-from crowdsway.report.plots import shapes_plot
-from crowdsway.templates import render
+from crowdsway.files import check_targets, json_text, write_files
+from crowdsway.parallel import Progress, no_progress, small_matrices
+from crowdsway.report.assessment_page import report_page
+from crowdsway.report.assessment_tables import TABLES, assessment_tables
 
-REMEDY = "remedy.toml"
-FILES = ("report.html", "results.json", "checks.csv", "models.csv", "probabilities.csv")
+REMEDY, DASHPOT_REMEDY = "remedy.toml", "remedy-dashpots.toml"
+FILES = ("report.html", "results.json", *TABLES, REMEDY, DASHPOT_REMEDY, JOURNAL)
 
 
+@small_matrices()
 def assess(
     case: CaseLike,
     out: str | Path,
@@ -30,103 +30,35 @@ def assess(
 ) -> Results:
     """Assess a bridge and write `report.html`, `results.json` and CSV tables in `out`.
 
-    A failing bridge also gets `remedy.toml`. Runs use all local cores, or `cores`, or the Dask
-    cluster at `scheduler`. Finished runs are kept in `out` and reused unless `fresh`.
+    `case` is a `Case`, a case file or a shipped name. The result has all that `check` gives, after
+    runs have tested it, and a `remedy` if the bridge fails. The bridge with that remedy is written
+    as `remedy.toml` for tuned dampers, and as `remedy-dashpots.toml` for viscous ones.
+
+    Runs use all local cores, or `cores`, or the Dask cluster at the address `scheduler`. Finished
+    runs are kept in `out` and reused unless `fresh`.
+
+    >>> results = assess("millennium-north", "report")  # doctest: +SKIP
+    >>> results.verdict, results.remedy.dampers[0].position  # doctest: +SKIP
+    ('fail', 40.5)
     """
     case, folder = as_case(case), Path(out)
-    check_targets([folder / name for name in (*FILES, REMEDY, JOURNAL)], case.inputs)
-    results = study(case, folder, scheduler, cores, fresh, progress)
-    tables = map(_spreadsheet, (_checks(results), _models(results), _probabilities(results)))
-    contents = dict(
-        zip(FILES, (report_page(results), json_text(results.model_dump()), *tables), strict=True)
-    )
-    if results.remedy and results.remedy.case:
-        contents[REMEDY] = case_text(Case.validated(results.remedy.case))
+    check_targets([folder / name for name in FILES], case.inputs)
+    results = study(case, folder, scheduler, plain(cores), fresh, progress)
+    contents = {
+        "report.html": report_page(results),
+        "results.json": json_text(results.model_dump()),
+    }
+    contents |= assessment_tables(results) | {
+        name: case_text(Case.validated(tables)) for name, tables in remedy_cases(results).items()
+    }
     write_files({folder / name: text for name, text in contents.items()}, case.inputs)
-    if fresh and REMEDY not in contents:  # It would belong to the study that was discarded.
-        (folder / REMEDY).unlink(missing_ok=True)
+    for name in {REMEDY, DASHPOT_REMEDY} - contents.keys() if fresh else ():
+        (folder / name).unlink(missing_ok=True)  # It would belong to the study that was discarded.
     return results
 
 
-def report_page(results: Results) -> str:
-    """The report, from the results alone."""
-    case = Case.validated(results.case)
-    with styled():
-        figures = {
-            "models": assessment_plots.models_plot(results),
-            "probability": assessment_plots.probability_plot(results, case.assess.comfort_limit),
-            "envelope": assessment_plots.envelope_plot(results, case.assess.comfort_limit),
-            "shapes": shapes_plot(case),
-        }
-        images = {
-            name: data_uri(image_bytes(figure, "svg"), "svg") for name, figure in figures.items()
-        }
-    return render(
-        "report/report.html",
-        r=results,
-        case=case,
-        case_text=case_text(case),
-        images=images,
-        say=wording,
-    )
-
-
-def _spreadsheet(rows: Iterator[Sequence[object]]) -> str:
-    # Without a byte-order mark, spreadsheets on Windows misread the accents and Greek letters.
-    return "\ufeff" + csv_text([str(heading) for heading in next(rows)], rows)
-
-
-def _checks(results: Results) -> Iterator[Sequence[object]]:
-    yield ["case", *Check.model_fields, "formula", "validity", "sourcing"]
-    guides = {guide.name: guide for guide in results.guides}
-    for check in results.checks:
-        cells = dict(check) | {
-            "inputs": "; ".join(f"{k} = {v:.6g}" for k, v in check.inputs.items())
-        }
-        guide = guides[check.guide]
-        yield [results.name, *cells.values(), guide.formula, guide.validity, guide.sourcing]
-
-
-def _models(results: Results) -> Iterator[Sequence[object]]:
-    keys = (
-        "decides",
-        "applicable",
-        "critical_walkers",
-        "mode",
-        "occupancy_limit",
-        "limited_by",
-        "basis",
-    )
-    yield ["case", "model", *keys, "searched_up_to"]
-    for model in results.models:
-        yield [
-            results.name,
-            model.name,
-            *(getattr(model, key) for key in keys),
-            results.searched_up_to,
-        ]
-
-
-def _probabilities(results: Results) -> Iterator[Sequence[object]]:
-    yield [
-        "model",
-        "walkers",
-        "samples",
-        "event",
-        "probability",
-        "low",
-        "high",
-        "median_onset_time_s",
-    ]
-    events = ["unstable or locked", *(f"above {limit:g} m/s2" for limit in results.comfort_limits)]
-    for model in results.models:
-        for point in model.points:
-            for event, share in zip(events, (point.unstable, *point.exceeds), strict=False):
-                yield [
-                    model.name,
-                    point.walkers,
-                    point.samples,
-                    event,
-                    *dict(share).values(),
-                    point.median_onset_time,
-                ]
+def remedy_cases(results: Results) -> dict[str, dict[str, Any]]:
+    """The remedied bridges by their file names."""
+    remedy = results.remedy
+    cases = {REMEDY: remedy.case, DASHPOT_REMEDY: remedy.dashpot_case} if remedy else {}
+    return {name: tables for name, tables in cases.items() if tables}

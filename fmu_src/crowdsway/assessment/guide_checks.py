@@ -1,0 +1,159 @@
+"""The guides applied to a bridge: each check at its worst place, and the density that it allows."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from crowdsway.arrays import Floats, Integers
+from crowdsway.assessment.crowds import limit_at
+from crowdsway.assessment.modal import GuideMode, GuideModes
+from crowdsway.assessment.records import Check, Guide, Limit
+from crowdsway.case.schema import Case
+from crowdsway.guides import CHECKS
+from crowdsway.guides.guide import GuideCheck, Traffic
+
+DESIGN, SMALLER = "Design crowd", "Worst smaller crowd"
+DENSITY_STEP = 0.025
+JUST_UNDER_ONE = 0.9999
+"""The equivalent number of walkers jumps at 1 person/m², so a smaller crowd can be the worse."""
+NEARLY_AS_BAD = 1.02
+
+
+class GuideChecks:
+    """For a case whose shapes peak at 1."""
+
+    def __init__(self, case: Case) -> None:
+        self.case, self.criteria, self.modes = case, case.assess.criteria, GuideModes(case)
+        self.failing = [guide for guide in CHECKS.values() if guide.otherwise == "fail"]
+        self.governing = [guide for guide in self.failing if case.assess.governs(guide)]
+
+    def holds(self, density: float) -> bool:
+        """Whether every governing guide is met by every crowd up to this density."""
+        densities = self._densities(density)
+        return all(
+            self.utilisation(guide, mode, densities).max() <= 1
+            for mode in self.modes.each
+            for guide in self.governing
+        )
+
+    def limit(self, guide: GuideCheck, mode: GuideMode, top: float) -> Limit | None:
+        """The density up to which a check is met; None if it is met up to `top`."""
+        densities = self._densities(top)
+        fails = self.utilisation(guide, mode, densities).max(axis=1) > 1
+        if not fails.any():
+            return None
+        first = int(np.argmax(fails))
+        low, high = densities[first - 1] if first else 0.0, densities[first]
+        while high - low > 1e-5 * high > 1e-15:
+            middle = (low + high) / 2
+            met = self.utilisation(guide, mode, np.array([middle])).max() <= 1
+            low, high = (middle, high) if met else (low, middle)
+        nearly = self.utilisation(guide, mode, high * np.array([1, NEARLY_AS_BAD])).max(axis=0)
+        run = int(np.argmax(nearly > 1)) if guide.by_span else mode.core
+        return limit_at(self.case, low, guide.name, "guide", mode.index + 1, mode.stretch(run))
+
+    def utilisation(self, guide: GuideCheck, mode: GuideMode, densities: Floats) -> Floats:
+        """The worse of the empty and the crowded deck, with shape (densities, runs tried)."""
+        runs = _runs(guide, mode)
+        if mode.still:
+            return np.zeros((densities.size, runs.size))
+        empty, crowded = (
+            guide.utilisation(
+                guide.evaluate(*mode.under(densities[:, None], runs, loaded), self.criteria)
+            )
+            for loaded in (False, True)
+        )
+        return np.broadcast_to(np.maximum(empty, crowded), (densities.size, runs.size))
+
+    def rows(self, classes: bool = True) -> list[Check]:
+        """Every guide, mode and crowd, empty and then crowded; the traffic `classes` if asked."""
+        return [
+            self._row(guide, mode, traffic, loaded)
+            for mode in self.modes.each
+            for guide in CHECKS.values()
+            for traffic in self._traffic(guide, mode, classes)
+            for loaded in (False, True)
+        ]
+
+    def _densities(self, top: float) -> Floats:
+        """Between these, only the crowd's mass can turn a check round, and that acts slowly."""
+        marks = [JUST_UNDER_ONE, 1.0, self.case.assess.design_density, top]
+        densities = np.union1d(np.arange(1, top / DENSITY_STEP) * DENSITY_STEP, marks)
+        return densities[densities <= top]
+
+    def _traffic(self, guide: GuideCheck, mode: GuideMode, classes: bool) -> Iterator[Traffic]:
+        yield from guide.traffic(self.criteria) if classes else ()
+        densities = self._densities(self.case.assess.design_density)
+        yield Traffic(DESIGN, densities[-1])
+        if guide.otherwise == "fail":
+            worst = self.utilisation(guide, mode, densities).max(axis=1)
+            if worst.max() > worst[-1] * (1 + 1e-9):
+                yield Traffic(SMALLER, densities[worst.argmax()])
+
+    def _row(self, guide: GuideCheck, mode: GuideMode, traffic: Traffic, loaded: bool) -> Check:
+        runs = np.append(_runs(guide, mode), len(mode.runs) - 1)
+        density = traffic.density + traffic.group / (mode.lengths[runs] * mode.width)
+        oscillator, crowd = mode.under(density, runs, loaded)
+        outcome = guide.evaluate(oscillator, crowd, self.criteria)
+        utilisation = np.broadcast_to(guide.utilisation(outcome), runs.shape)
+        worst = int(np.argmax(utilisation >= (1 - 1e-9) * utilisation.max()))
+        worst = worst if utilisation.max() and not mode.still else -1
+
+        def of(values: object, index: int = worst) -> float:
+            return float(np.broadcast_to(np.asarray(values), runs.shape)[index])
+
+        applies = bool(of(outcome.applies)) and not mode.still
+        result, frequency = of(outcome.result), of(oscillator.frequency)
+        whole = of(outcome.result, -1) / (of(oscillator.neighbours, -1) if guide.by_span else 1)
+        remark = guide.remark(frequency, of(density), result, self.criteria) if applies else ""
+        met = "pass" if of(utilisation) <= 1 else guide.otherwise
+        return Check(
+            guide=guide.name,
+            mode=mode.index + 1,
+            traffic=traffic.name,
+            design=traffic.name in (DESIGN, SMALLER),
+            with_crowd_mass=loaded,
+            walkers=of(crowd.walkers),
+            frequency=frequency,
+            modal_mass=of(oscillator.mass),
+            damping_ratio=of(oscillator.damping_ratio),
+            inputs={name: of(values) for name, values in outcome.inputs.items() if applies},
+            result=result if applies and math.isfinite(result) else None,
+            limit=of(outcome.limit) if applies else None,
+            status=met if applies else "not applicable",
+            remark="the crowded deck does not move in this mode" if mode.still else remark,
+            governs=self.case.assess.governs(guide),
+            density=of(density),
+            stretch=mode.stretch(int(runs[worst])),
+            utilisation=of(utilisation) if applies else None,
+            whole_deck_result=(
+                whole if applies and of(outcome.applies, -1) and math.isfinite(whole) else None
+            ),
+        )
+
+
+def describe_guides(case: Case) -> list[Guide]:
+    """Each guide's formula, range and sourcing, with the case's values filled in."""
+    entries, values = case.assess.guide_values, case.assess.criteria.values
+    return [
+        Guide(
+            name=guide.name,
+            formula=guide.formula.format_map(values),
+            quantity=guide.quantity,
+            relation=guide.relation,
+            validity=guide.validity.format_map(values),
+            sourcing=", ".join(
+                sorted(
+                    {e.status for key, e in entries.items() if key.startswith(guide.value_prefixes)}
+                )
+            ),
+            governs=case.assess.governs(guide),
+            comfort_class=(case.assess.comfort_classes or {}).get(guide.name),
+        )
+        for guide in CHECKS.values()
+    ]
+
+
+def _runs(guide: GuideCheck, mode: GuideMode) -> Integers:
+    return np.arange(len(mode.runs)) if guide.by_span else np.array([mode.moving])

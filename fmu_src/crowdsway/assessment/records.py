@@ -1,0 +1,234 @@
+"""The parts of an assessment's results. SI units; densities are in persons/m².
+
+A field with a default may be missing from results of format 1.
+"""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+Status = Literal["pass", "fail", "assess", "not applicable"]
+Cause = Literal["instability", "comfort", "guide"]
+
+
+class Record(BaseModel):
+    """A frozen part of the results."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Limit(Record):
+    """The density up to which a walker model or a guide (the `source`) is met, and what sets it.
+
+    `walkers` is what that density means on all the crowded deck. `stretch` is the shortest run of
+    spans on which the crowd alone has the same limit within 2 %, and holds `stretch_walkers`.
+    """
+
+    density: float
+    walkers: int
+    source: str
+    cause: Cause
+    mode: int
+    stretch: tuple[float, float]
+    stretch_walkers: int
+
+
+class Check(Record):
+    """One guide, one mode, one traffic class, with or without the crowd's mass.
+
+    The row is for the crowd on its worst `stretch`. `whole_deck_result` is the guide's literal
+    figure: this mode alone, with the crowd on all of the deck. The check is met if `utilisation`
+    is at most 1, and it enters the verdict if it is `design` and `governs`.
+    """
+
+    guide: str
+    mode: int
+    traffic: str
+    design: bool
+    with_crowd_mass: bool
+    walkers: float
+    frequency: float
+    modal_mass: float
+    damping_ratio: float
+    inputs: dict[str, float]
+    result: float | None
+    limit: float | None
+    status: Status
+    remark: str
+    direction: Literal["lateral", "vertical"] = "lateral"
+    governs: bool = True
+    density: float | None = None
+    stretch: tuple[float, float] | None = None
+    utilisation: float | None = None
+    whole_deck_result: float | None = None
+
+
+class Guide(Record):
+    """How a guide's check is made. `relation` is how result and limit must compare."""
+
+    name: str
+    formula: str
+    quantity: str
+    relation: str
+    validity: str
+    sourcing: str
+    governs: bool = True
+    comfort_class: str | None = None
+
+
+class ModeSummary(Record):
+    """A mode, for a shape that peaks at 1, with the lowest limit of all that decides for it.
+
+    `with_dampers` is the damping ratio that the guides are given.
+    """
+
+    mode: int
+    name: str | None
+    frequency: float
+    modal_mass: float
+    damping_ratio: float
+    with_dampers: float
+    walker_models_decide: bool
+    limit: Limit | None
+
+
+class Share(Record):
+    """A counted probability with its two-sided 90 % Clopper-Pearson interval."""
+
+    probability: float
+    low: float
+    high: float
+
+
+class Point(Record):
+    """One model's ensemble at one crowd size. An unstable run exceeds every comfort limit.
+
+    `exceeds` follows `Results.comfort_limits`. The median peak covers the stable runs, and the
+    median time to onset those runs that reached the lock-in level.
+    """
+
+    walkers: int
+    samples: int
+    unstable: Share
+    exceeds: list[Share]
+    median_peak: float | None
+    reached_onset: int
+    median_onset_time: float | None
+    density: float | None = None
+
+
+class ResponsePoint(Record):
+    """The closed form on the bridge as given: m/s² at the deck's liveliest point."""
+
+    density: float
+    walkers: float
+    rms: float
+    peak: float
+
+
+class CrossCheck(Record):
+    """Runs beside the closed form, as the modes' rms acceleration in the `runs` that settled.
+
+    `error` is the standard error of `ratio`, which is runs over closed form.
+    """
+
+    density: float
+    runs: int
+    closed_form: float
+    ratio: float
+    error: float
+    agrees: bool
+
+
+class ModelResult(Record):
+    """One walker model. A crowd size of None means that no onset was found.
+
+    For a linear model `critical_walkers` is the eigenvalue limit on the bridge as given, and
+    `sample_limits` that on each drawn bridge; either may lie past `Results.searched_up_to`, and
+    `critical_range` spans the middle 90 % of them. Otherwise it is the first size in `points` at
+    which most runs lock, and `quiet_walkers` the size before. Sizes are for all the crowded deck.
+    """
+
+    name: str
+    decides: bool
+    applicable: bool
+    basis: str
+    critical_walkers: float | None = None
+    quiet_walkers: int | None = None
+    mode: int | None = None
+    sample_limits: list[float | None] = []
+    occupancy_limit: int | None = None
+    limited_by: Literal["instability", "comfort"] | None = None
+    points: list[Point] = []
+    critical_range: tuple[float | None, float | None] | None = None
+    limit: Limit | None = None
+    lowered_by_runs: bool = False
+    response: list[ResponsePoint] = []
+    cross_checks: list[CrossCheck] = []
+    cannot_tell: str | None = None
+
+
+class Envelope(Record):
+    """The deck's peak acceleration in consecutive slices of one run."""
+
+    time: list[float]
+    acceleration: list[float]
+
+
+class TunedDamper(Record):
+    """`stroke` (m) and `force` (N) are amplitudes under the `load` that gives the largest stroke.
+
+    `tolerance` is the range of relative tuning errors, in all dampers at once, with which the
+    bridge as given still meets the governing guides and stays stable.
+    """
+
+    mode: int
+    position: float
+    mass: float
+    mass_ratio: float
+    frequency: float
+    damping_ratio: float
+    stroke: float
+    tolerance: tuple[float, float]
+    stiffness: float | None = None
+    coefficient: float | None = None
+    force: float | None = None
+    load: str | None = None
+
+
+class ViscousDamper(Record):
+    """A dashpot to the ground, with its stroke and force as for a tuned damper."""
+
+    position: float
+    coefficient: float
+    stroke: float
+    force: float
+    load: str
+
+
+class Need(Record):
+    """A mode's own damping ratio, and the one with which the bridge passes, any dampers staying."""
+
+    mode: int
+    present: float
+    needed: float
+    reason: str
+
+
+class Remedy(Record):
+    """Three ways to pass, each enough on its own: more damping, tuned dampers, or dashpots.
+
+    `case` is the bridge with the tuned dampers and `dashpot_case` that with the dashpots; each is
+    None if nothing practical was found. Unless `needs_confirmed`, no damping ratio is enough and
+    the needs are estimates.
+    """
+
+    needs: list[Need]
+    dampers: list[TunedDamper]
+    confirmed: bool
+    confirmation: dict[str, Point]
+    envelope: Envelope | None
+    case: dict[str, Any] | None
+    needs_confirmed: bool = False
+    dashpots: list[ViscousDamper] = []
+    dashpot_case: dict[str, Any] | None = None

@@ -1,0 +1,83 @@
+"""The damping ratios with which a bridge passes, and with 10 % less of which it does not."""
+
+from crowdsway.assessment.records import Need
+from crowdsway.assessment.remedy.acceptance import Acceptance, least, rounded_up
+from crowdsway.assessment.remedy.demand import Demand
+from crowdsway.assessment.screening import Screening
+from crowdsway.case.schema import Case
+
+HIGHEST_RATIO = 0.95
+LEAST_SHARE = 0.05
+"""Dampers seem to cover a mode's whole demand at times; it then still starts from this share."""
+SLACK = 0.93
+"""A mode that passes with this share of its need has its own need searched for."""
+
+
+def needed_damping(
+    screening: Screening, demands: list[Demand], acceptance: Acceptance
+) -> tuple[list[Need], bool]:
+    """Each mode's need, and whether the bridge passes with them. If not, they are estimates."""
+    case = screening.case
+    present = [mode.damping_ratio for mode in case.bridge.modes]
+    estimates = [
+        max(demand.own - (float(with_dampers) - own), LEAST_SHARE * demand.own)
+        for demand, own, with_dampers in zip(
+            demands, present, screening.guides.modes.ratios, strict=True
+        )
+    ]
+
+    def scaled(ratios: list[float], scale: float) -> list[float]:
+        raised = (min(rounded_up(scale * ratio), HIGHEST_RATIO) for ratio in ratios)
+        return [max(pair) for pair in zip(present, raised, strict=True)]
+
+    def scaled_to_pass(ratios: list[float], tests: int) -> list[float] | None:
+        most = 10 * HIGHEST_RATIO / max(ratios)
+        scale = least(lambda k: _with(case, scaled(ratios, k)), acceptance.tests[:tests], 1.0, most)
+        return scaled(ratios, scale) if scale else None
+
+    needed = scaled_to_pass(estimates, 2) if any(estimates) else None
+    if needed:
+        needed = _each_at_its_least(case, present, needed, acceptance)
+        if not acceptance.in_runs(_with(case, needed)):
+            # Only the modes nearest to their need can be at fault in the runs.
+            nearest = max(e / n for e, n in zip(estimates, needed, strict=True) if n)
+            start = [
+                n if n > own else e / nearest
+                for n, own, e in zip(needed, present, estimates, strict=True)
+            ]
+            needed = scaled_to_pass(start, 3)
+    ratios = needed or [max(pair) for pair in zip(present, estimates, strict=True)]
+    needs = [
+        Need(
+            mode=k + 1,
+            present=own,
+            needed=ratio,
+            reason=demands[k].reason if ratio > own else "none",
+        )
+        for k, (own, ratio) in enumerate(zip(present, ratios, strict=True))
+    ]
+    return needs, bool(needed)
+
+
+def _each_at_its_least(
+    case: Case, present: list[float], needed: list[float], acceptance: Acceptance
+) -> list[float]:
+    """One scale serves the mode that binds. The others may do with less."""
+    raised = [index for index, own in enumerate(present) if needed[index] > own]
+    for index in raised if len(raised) > 1 else ():
+
+        def changed(ratio: float, index: int = index, others: list[float] = needed) -> list[float]:
+            return [*others[:index], max(rounded_up(ratio), present[index]), *others[index + 1 :]]
+
+        lower = _with(case, changed(SLACK * needed[index]))
+        if acceptance.quickly(lower) and acceptance.screened(lower):
+            tests, start = acceptance.tests[:2], SLACK * needed[index]
+            ratio = least(lambda r: _with(case, changed(r)), tests, start, start)
+            needed = changed(ratio or start)
+    return needed
+
+
+def _with(case: Case, ratios: list[float]) -> Case:
+    modes = case.to_dict()["bridge"]["modes"]
+    changed = [mode | {"damping_ratio": ratio} for mode, ratio in zip(modes, ratios, strict=True)]
+    return case.varied(bridge={"modes": changed})

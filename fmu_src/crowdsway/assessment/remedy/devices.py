@@ -1,0 +1,143 @@
+"""The lightest tuned dampers, and the softest dashpots, with which a bridge passes."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from crowdsway import limits
+from crowdsway.assessment.guide_checks import GuideChecks
+from crowdsway.assessment.records import Need, TunedDamper, ViscousDamper
+from crowdsway.assessment.remedy.acceptance import Acceptance, least, rounded_up
+from crowdsway.assessment.remedy.demand import Demand
+from crowdsway.assessment.remedy.loads import duties
+from crowdsway.assessment.remedy.tuning import DEVIATIONS, Tuner
+from crowdsway.assessment.screening import Screening
+from crowdsway.case import deck
+from crowdsway.case.bridge import Damper, Dashpot
+from crowdsway.case.schema import Case
+from crowdsway.errors import NotApplicableError
+from crowdsway.theory.linear import AS_GIVEN
+
+WIDEST_MISTUNING, MISTUNING_STEP = 0.5, 0.005
+STIFFEST = 300.0
+"""Times the estimate for a dashpot. Long before that it only pins the deck."""
+
+
+def tuned_dampers(
+    case: Case, needs: list[Need], demands: list[Demand], acceptance: Acceptance
+) -> tuple[Case, list[TunedDamper]] | None:
+    """The case with dampers for the modes in need, and their data; None if none are practical.
+
+    The guides know no scatter, but a damper's worth depends on its tuning. So they must also be
+    met with the tuning two standard deviations of the bridge's frequency either way.
+    """
+    targets = {
+        need.mode - 1: demand.added
+        for need, demand in zip(needs, demands, strict=True)
+        if need.needed > need.present and demand.added > 0
+    }
+    old = len(case.bridge.dampers)
+    if not targets or old + len(targets) > limits.DAMPERS:
+        return None
+    tuner, shift = Tuner(case, targets), math.exp(DEVIATIONS * case.assess.frequency_scatter)
+
+    def forgiving(damped: Case) -> bool:
+        mistuned = (_mistuned(damped, old, factor) for factor in {shift, 1 / shift})
+        design = case.assess.design_density
+        return acceptance.quickly(damped) and all(
+            GuideChecks(one).holds(design) for one in mistuned
+        )
+
+    def fitted(total: float) -> Case:
+        return _adding(case, "dampers", tuner.dampers(total))
+
+    tests = [forgiving, *acceptance.tests[1:]]
+    total = least(fitted, tests, float(tuner.alone.sum()), float(tuner.heaviest.sum()))
+    if total is None:
+        return None
+    damped = fitted(total)
+    tolerance = _forgiven(damped, old, -1), _forgiven(damped, old, 1)
+    found = []
+    for damper, duty in zip(
+        damped.bridge.dampers[old:], duties(acceptance.screening(damped))[old:], strict=False
+    ):
+        index, omega = _served_mode(case, damper), 2 * math.pi * damper.frequency
+        found.append(
+            TunedDamper(
+                **dict(damper),
+                **vars(duty),
+                mode=index + 1,
+                mass_ratio=damper.mass / case.bridge.modes[index].modal_mass,
+                tolerance=tolerance,
+                stiffness=damper.mass * omega**2,
+                coefficient=2 * damper.damping_ratio * damper.mass * omega,
+            )
+        )
+    return damped, found
+
+
+def dashpots(
+    case: Case, needs: list[Need], acceptance: Acceptance
+) -> tuple[Case, list[ViscousDamper]] | None:
+    """The case with equal dashpots at the positions that it names; None if they cannot serve."""
+    positions = case.assess.dashpot_positions or ()
+    if not positions or len(case.bridge.dashpots) + len(positions) > limits.DAMPERS:
+        return None
+    reach = (deck.shapes_at(case, np.array(positions)) ** 2).sum(axis=1)
+    estimate = max(
+        4 * math.pi * mode.hertz * mode.modal_mass * (need.needed - need.present) / max(share, 1e-6)
+        for mode, need, share in zip(case.bridge.modes, needs, reach.tolist(), strict=True)
+    )
+
+    def fitted(coefficient: float) -> Case:
+        each = [Dashpot(position=at, coefficient=rounded_up(coefficient)) for at in positions]
+        return _adding(case, "dashpots", each)
+
+    coefficient = estimate and least(fitted, acceptance.tests, estimate / 3, STIFFEST * estimate)
+    if not coefficient:
+        return None
+    damped, new = fitted(coefficient), slice(-len(positions), None)
+    pairs = zip(damped.bridge.dashpots[new], duties(acceptance.screening(damped))[new], strict=True)
+    return damped, [ViscousDamper(**dict(dashpot), **vars(duty)) for dashpot, duty in pairs]
+
+
+def _adding(case: Case, key: str, devices: Sequence[Damper | Dashpot]) -> Case:
+    return case.varied(bridge={key: [*case.to_dict()["bridge"][key], *map(dict, devices)]})
+
+
+def _served_mode(case: Case, damper: Damper) -> int:
+    """The mode that a damper at this place and tuning damps most."""
+    shapes = deck.shapes_at(case, np.array([damper.position]))[:, 0]
+    hertz, masses = np.transpose([(mode.hertz, mode.modal_mass) for mode in case.bridge.modes])
+    tuning = hertz / damper.frequency
+    absorbed = tuning**3 / ((1 - tuning**2) ** 2 + (2 * damper.damping_ratio * tuning) ** 2)
+    return int(np.argmax(shapes**2 / masses * absorbed / tuning))
+
+
+def _mistuned(case: Case, first: int, factor: float) -> Case:
+    dampers = case.to_dict()["bridge"]["dampers"]
+    for damper in dampers[first:]:
+        damper["frequency"] *= factor
+    return case.varied(bridge={"dampers": dampers})
+
+
+def _forgiven(case: Case, first: int, sign: int) -> float:
+    """The largest tuning error of one sign with which the bridge as given still holds."""
+    design = case.assess.design_density
+
+    def holds(steps: int) -> bool:
+        screening = Screening(_mistuned(case, first, 1 + sign * steps * MISTUNING_STEP), design)
+        with suppress(NotApplicableError):
+            return screening.guides.holds(design) and all(
+                model.unstable_from(AS_GIVEN, model.moving) > design
+                for model in screening.deciding.values()
+            )
+        return False
+
+    low, high = 0, round(WIDEST_MISTUNING / MISTUNING_STEP)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return round(sign * low * MISTUNING_STEP, 6)

@@ -1,0 +1,61 @@
+"""The three remedies of a failing bridge, as they go into the results."""
+
+from typing import Any
+
+from crowdsway.assessment.ensemble import Ensemble
+from crowdsway.assessment.envelope import envelope
+from crowdsway.assessment.models import DAMPER
+from crowdsway.assessment.records import Point, Remedy
+from crowdsway.assessment.remedy.acceptance import Acceptance
+from crowdsway.assessment.remedy.damping import needed_damping
+from crowdsway.assessment.remedy.demand import demands
+from crowdsway.assessment.remedy.devices import dashpots, tuned_dampers
+from crowdsway.assessment.screening import Screening
+from crowdsway.case.schema import Case
+from crowdsway.parallel import Progress
+
+
+def find_remedy(
+    given: Case, screening: Screening, ensemble: Ensemble, progress: Progress
+) -> Remedy:
+    """Each remedy has passed the same tests as the verdict's, on the same drawn bridges."""
+    case, acceptance, asked = screening.case, Acceptance(ensemble), demands(screening)
+    needs, confirmed = needed_damping(screening, asked, acceptance)
+    progress(0.4)
+    damped, tuned = tuned_dampers(case, needs, asked, acceptance) or (None, [])
+    confirmation = _confirmation(damped, acceptance) if damped else {}
+    progress(0.8)
+    braced, viscous = dashpots(case, needs, acceptance) or (None, [])
+    return Remedy(
+        needs=needs,
+        needs_confirmed=confirmed,
+        dampers=tuned,
+        confirmed=bool(damped),
+        confirmation=confirmation,
+        envelope=envelope(damped) if damped else None,
+        case=_users_case(given, damped, "dampers", "tuned dampers"),
+        dashpots=viscous,
+        dashpot_case=_users_case(given, braced, "dashpots", "dashpots"),
+    )
+
+
+def _confirmation(case: Case, acceptance: Acceptance) -> dict[str, Point]:
+    design, damper = case.assess.design_density, acceptance.screening(case).deciding[DAMPER]
+    points = {}
+    if damper.stages:
+        onsets = [density for density, _ in damper.onsets]
+        points[DAMPER] = acceptance.ensemble.counted_point(design, onsets)
+    for name, runs in acceptance.runs(case).items():
+        if runs.applies(design):
+            points[name] = runs.point(design)
+    return points
+
+
+def _users_case(given: Case, remedied: Case | None, key: str, title: str) -> dict[str, Any] | None:
+    """The user's own case with the new devices, not the one prepared for the study."""
+    if remedied is None:
+        return None
+    devices = {key: remedied.to_dict()["bridge"][key]}
+    return given.varied(
+        name=f"{given.name}, with {title}", bridge=devices, reference=None
+    ).to_dict()

@@ -1,0 +1,68 @@
+"""A check or an assessment in a few lines for a person to read."""
+
+from typing import TYPE_CHECKING
+
+from crowdsway.cli.console import table
+from crowdsway.cli.summaries import Lines
+
+if TYPE_CHECKING:
+    from crowdsway import Findings, Results
+
+
+def check(found: "Findings") -> Lines:
+    """The verdict, each mode's governing check, the walker models, and each guide at its worst."""
+    from crowdsway.report import wording
+
+    yield from _verdict(found)
+    rows: list[tuple[str, ...]] = [
+        ("Guide", "Mode", "Crowd, m", "Result", "Whole deck", "Limit", "")
+    ]
+    for guide, row in wording.worst_by_guide(found).items():
+        if row:
+            values = map(wording.number, (row.result, row.whole_deck_result, row.limit))
+            status = row.status + " (informs)" * (not row.governs)
+            rows.append((guide, str(row.mode), wording.stretch(row.stretch), *values, status))
+    yield table(rows) + "\n" if len(rows) > 1 else "No guide applies."
+    yield from (f"Advice: {line}" for line in found.advice)
+
+
+def assessment(results: "Results") -> Lines:
+    """The verdict, the modes and the models, and the remedy."""
+    from crowdsway.report import wording
+
+    yield from _verdict(results)
+    yield from (f"Advice: {line}" for line in results.advice)
+    if results.remedy:
+        yield from (f"Remedy: {line}" for line in wording.remedies(results.remedy))
+        yield from wording.not_found(results.remedy, results)
+
+
+def _verdict(found: "Findings") -> Lines:
+    from crowdsway.report import wording
+
+    yield wording.headline(found)
+    yield wording.occupancy(found)
+    yield from (f"- {reason}" for reason in found.reasons)
+    modes = [
+        (
+            mode.mode,
+            f"{mode.frequency:.3f}",
+            wording.density(mode.limit),
+            wording.stretch(mode.limit.stretch if mode.limit else None),
+            wording.cause(mode.limit) if mode.limit else "",
+        )
+        for mode in found.modes
+    ]
+    yield "\n" + table([("Mode", "Hz", "Per m²", "Span, m", "Governing check"), *modes]) + "\n"
+    models = [
+        (
+            model.name,
+            wording.onset(model, found),
+            wording.scatter(model, found),
+            wording.design_response(model, found),
+            "decides" if model.decides else "informs",
+        )
+        for model in found.models
+    ]
+    heading = "Walker model", "Critical crowd", "90 % within", "Rms / peak, m/s²", ""
+    yield table([heading, *models]) + "\n"

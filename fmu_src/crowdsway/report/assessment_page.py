@@ -1,0 +1,38 @@
+"""The report of an assessment."""
+
+from crowdsway.assessment.results import Results
+from crowdsway.case.schema import Case
+from crowdsway.case.storage import case_text
+from crowdsway.report import assessment_plots, wording
+from crowdsway.report.figures import data_uri, image_bytes, styled
+from crowdsway.report.plots import shapes_plot
+from crowdsway.templates import render
+
+LONGEST_PRINTED_CASE = 120
+"""Lines. A longer case stays on the screen, folded, and is left out of the printed pages."""
+
+
+def report_page(results: Results) -> str:
+    """The report, from the results alone."""
+    case = Case.validated(results.case)
+    with styled():
+        figures = {
+            "deck": assessment_plots.deck_plot(results, case),
+            "models": assessment_plots.models_plot(results),
+            "probability": assessment_plots.probability_plot(results, case.assess.comfort_limit),
+            "envelope": assessment_plots.envelope_plot(results, case.assess.comfort_limit),
+            "shapes": shapes_plot(case),
+        }
+        images = {
+            name: data_uri(image_bytes(figure, "svg"), "svg") for name, figure in figures.items()
+        }
+    text = case_text(case)
+    return render(
+        "report/report.html",
+        r=results,
+        case=case,
+        case_text=text,
+        case_is_long=text.count("\n") > LONGEST_PRINTED_CASE,
+        images=images,
+        say=wording,
+    )

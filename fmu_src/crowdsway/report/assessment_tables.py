@@ -1,0 +1,98 @@
+"""An assessment's CSV tables."""
+
+from collections.abc import Iterator, Sequence
+
+from crowdsway.assessment.records import Check, Limit
+from crowdsway.assessment.results import Results
+from crowdsway.files import csv_text
+
+Rows = Iterator[Sequence[object]]
+_LIMIT = "occupancy_density", "stretch_from_m", "stretch_to_m", "stretch_walkers"
+
+
+def assessment_tables(results: Results) -> dict[str, str]:
+    """Each table's text by its file name."""
+    return {name: _spreadsheet(rows(results)) for name, rows in TABLES.items()}
+
+
+def _spreadsheet(rows: Rows) -> str:
+    # Without a byte-order mark, spreadsheets on Windows misread the accents and Greek letters.
+    return "\ufeff" + csv_text([str(heading) for heading in next(rows)], rows)
+
+
+def _limit(limit: Limit | None) -> list[object]:
+    return [limit.density, *limit.stretch, limit.stretch_walkers] if limit else [None] * 4
+
+
+def _modes(results: Results) -> Rows:
+    keys = "mode", "name", "frequency", "modal_mass", "damping_ratio", "with_dampers"
+    yield [*keys, "governing_check", "limited_by", *_LIMIT]
+    for mode in results.modes:
+        governing = (mode.limit.source, mode.limit.cause) if mode.limit else (None, None)
+        yield [*(getattr(mode, key) for key in keys), *governing, *_limit(mode.limit)]
+
+
+def _checks(results: Results) -> Rows:
+    """New columns go at the end, so that spreadsheets that refer to the others keep working."""
+    keys = [key for key in Check.model_fields if key != "stretch"]
+    first, later = keys[: keys.index("remark") + 1], keys[keys.index("remark") + 1 :]
+    yield ["case", *first, "formula", "validity", "sourcing", *later, *_LIMIT[1:3]]
+    guides = {guide.name: guide for guide in results.guides}
+    for check in results.checks:
+        inputs = "; ".join(f"{name} = {value:.6g}" for name, value in check.inputs.items())
+        cells, guide = dict(check) | {"inputs": inputs}, guides[check.guide]
+        yield [
+            results.name,
+            *(cells[key] for key in first),
+            *(guide.formula, guide.validity, guide.sourcing),
+            *(cells[key] for key in later),
+            *(check.stretch or ()),
+        ]
+
+
+def _models(results: Results) -> Rows:
+    keys = "decides", "applicable", "critical_walkers", "mode", "occupancy_limit", "limited_by"
+    yield ["case", "model", *keys, "basis", "searched_up_to", *_LIMIT]
+    for model in results.models:
+        cells = (getattr(model, key) for key in (*keys, "basis"))
+        yield [results.name, model.name, *cells, results.searched_up_to, *_limit(model.limit)]
+
+
+def _response(results: Results) -> Rows:
+    yield ["model", "density", "walkers", "rms_m_per_s2", "peak_m_per_s2"]
+    for model in results.models:
+        yield from ([model.name, *dict(point).values()] for point in model.response)
+
+
+def _probabilities(results: Results) -> Rows:
+    yield [
+        "model",
+        "walkers",
+        "samples",
+        "event",
+        "probability",
+        "low",
+        "high",
+        "median_onset_time_s",
+    ]
+    events = ["unstable or locked", *(f"above {limit:g} m/s2" for limit in results.comfort_limits)]
+    for model in results.models:
+        for point in model.points:
+            for event, share in zip(events, (point.unstable, *point.exceeds), strict=False):
+                yield [
+                    model.name,
+                    point.walkers,
+                    point.samples,
+                    event,
+                    *dict(share).values(),
+                    point.median_onset_time,
+                ]
+
+
+TABLES = {
+    "modes.csv": _modes,
+    "checks.csv": _checks,
+    "models.csv": _models,
+    "probabilities.csv": _probabilities,
+    "response.csv": _response,
+}
