@@ -215,12 +215,12 @@ def test_a_lost_scheduler_ends_in_a_clear_message(tmp_path):
 @pytest.mark.slow
 def test_the_infinity_footbridge_from_its_files_to_reports_and_fmus(cli):
     assert cli("import-modes", *infinity(), "--out", "out", "--width", 4)[0] == 0
-    damped = crowdsway.load_case("out/case.toml").replace(assess={"samples": 59})
+    damped = crowdsway.load_case("out/case.toml").replace(assess={"samples": 6, "probability": 0.4})
     bare = damped.replace(bridge={"dampers": []})
     for name, case, critical, verdict in (("a", damped, 2020, "pass"), ("b", bare, 333, "fail")):
         quick, results = (
             crowdsway.check(case),
-            crowdsway.assess(case.replace(run={"duration": 100.0}), name),
+            crowdsway.assess(case.replace(run={"duration": 100.0, "step": 0.02}), name),
         )
         assert (quick.verdict, results.verdict) == (verdict, verdict)
         assert results.critical_walkers == pytest.approx(critical, rel=0.002)

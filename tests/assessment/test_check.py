@@ -57,11 +57,37 @@ def test_still_approaches_do_not_dilute_a_guide(case):
     assert row(case, "Sétra", "Class II").result == pytest.approx(0.1015, abs=0.001)
 
 
-@pytest.mark.parametrize("elsewhere", [1e-5, -0.004, 0.01, 0.06])
+@pytest.mark.parametrize("elsewhere", [1e-5, -0.004, 0.01, 0.06, 0.12])
 def test_nor_do_approaches_that_hardly_move(elsewhere):
     shape = half_wave(120, 160, 280, elsewhere=elsewhere)
     found = row(bridge(280, 3, mode(1.9, 30000, 0.006, shape)), "Sétra")
-    assert found.result == pytest.approx(0.25, rel=0.04)
+    assert 0.248 < found.result < 0.25 * (1.01 + abs(elsewhere))
+
+
+def test_nor_does_still_deck_between_two_lively_spans():
+    def two_spans(gap):
+        x = np.linspace(0, 40, 13)
+        wave = np.sin(pi * x / 40).round(9)
+        shape = table([*x, *(x + 40 + gap)], [*wave, *-wave])
+        return row(bridge(80 + gap, 3, mode(0.9, 2e5, 0.02, shape)), "HiVoSS")
+
+    apart, together = two_spans(80), two_spans(0.01)
+    assert (apart.result, apart.walkers) == pytest.approx((together.result, 240), rel=1e-3)
+
+
+def test_a_high_mode_counts_where_a_dashpot_mixes_it_into_a_low_one():
+    modes = mode(0.8, 1e5), mode(1.6, 1e5, shape={"half_waves": 2})
+    case = bridge(80, 3, *modes, governing=[], **CERTAIN).replace(
+        bridge={"dashpots": [{"position": 80 / 3, "coefficient": 2e7}]}
+    )
+    found, expected = (
+        crowdsway.check(case),
+        crowdsway.stability(case.with_gait("equivalent-damper")),
+    )
+    assert found.critical_walkers == pytest.approx(expected.critical_walkers)
+    assert row(case, "Sétra").frequency == pytest.approx(expected.frequency, rel=0.01)
+    with pytest.raises(crowdsway.InputError, match="too far apart"):
+        crowdsway.check(case.replace(bridge={"dashpots": [{"position": 9.0, "coefficient": 1e30}]}))
 
 
 def test_a_group_stands_together_on_the_span_that_moves():
@@ -192,6 +218,7 @@ def test_the_occupancy_passes_as_a_design_density_and_a_little_more_fails(case):
         ({"damping_ratio": 0.15, "confirmed": True}, {}, "pass"),
         ({"frequency": 5.0, "modal_mass": 113e6}, {}, "pass"),
         ({"damping_ratio": 0.04}, {"density": 2.0}, "cannot tell"),
+        ({"damping_ratio": 0.05}, {"gait_frequency": 1.8}, "cannot tell"),
         ({"frequency": 0.4, "modal_mass": 2e6, "damping_ratio": 0.05}, {}, "cannot tell"),
     ],
 )

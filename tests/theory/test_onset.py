@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import bridges
 import crowdsway
 from beams import beam, beams, brute_force_limit, growth_rate, matrices
 from crowdsway.theory import crossing, onset
@@ -48,6 +49,14 @@ def test_two_equal_spans_take_twice_the_crowd_of_one(kind, apart):
     modes = mode(shape=left), mode(1.03 * (1 + apart), shape=right)
     twins = walking(with_modes(NORTH, *modes, length=162.0), kind)
     assert limit(twins) == pytest.approx(2 * limit(walking(NORTH, kind)), rel=0.02)
+
+
+@pytest.mark.parametrize("hertz", [0.7, 0.9, 1.0, 1.2])
+@pytest.mark.parametrize("coefficient", [2e3, 2e4, 1e5])
+def test_a_dashpot_on_one_of_two_equal_spans_leaves_the_limit_to_the_other(hertz, coefficient):
+    bare = walking(bridges.mixed(bridges.twins(40, 3, hertz)), "damper")
+    damped = bare.replace(bridge={"dashpots": [{"position": 20.0, "coefficient": coefficient}]})
+    assert limit(damped) == pytest.approx(limit(bare))
 
 
 def test_a_crossing_that_the_search_misses_is_found_from_the_eigenvalues(monkeypatch):

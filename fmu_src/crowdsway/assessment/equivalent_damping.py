@@ -15,6 +15,7 @@ from crowdsway.theory.linear import LinearSystem
 BAND = 0.5, 1.8
 """Around a mode's frequency, where its peaks are looked for."""
 FREQUENCY_STEP, MASS_STEP = 0.003, 0.01
+FAR = 0.1
 HIGHEST = 6.0
 """Hz. No guide looks this high, so such a mode keeps its own damping ratio."""
 
@@ -23,7 +24,7 @@ class EquivalentDamping:
     """For a case whose shapes peak at 1."""
 
     def __init__(self, case: Case) -> None:
-        self.modes = case.bridge.modes
+        self.modes, self.pinned = case.bridge.modes, bool(case.bridge.dashpots)
         hertz = [mode.hertz for mode in self.modes if mode.hertz < HIGHEST]
         self.damped = bool(hertz and (case.bridge.dampers or case.bridge.dashpots))
         self._tables: dict[int, Floats] = {}
@@ -53,6 +54,16 @@ class EquivalentDamping:
         if len(self._tables.get(index, ())) < steps.max() + 1:
             self._tables[index] = self._table(index, 2 * int(steps.max()) + 2)
         return np.interp(steps, np.arange(self._tables[index].size), self._tables[index])
+
+    def frequency(self, index: int) -> float:
+        """The mode's own, in Hz, unless dashpots pin the deck and move its peak far from there."""
+        own = self.modes[index].hertz
+        if not (self.damped and self.pinned and own < HIGHEST):
+            return own
+        hertz = self.omega / (2 * np.pi)
+        inside = (hertz > BAND[0] * own) & (hertz < BAND[1] * own)
+        peak = float(hertz[np.argmax(inside * hertz * self.liveliest[:, index])])
+        return peak if abs(np.log(peak / own)) > FAR else own
 
     def _table(self, index: int, size: int) -> Floats:
         """As in the guides, the crowd adds mass to the mode and leaves its own damping ratio."""

@@ -107,6 +107,8 @@ class GuideChecks:
         result, frequency = of(outcome.result), of(oscillator.frequency)
         whole = of(outcome.result, -1) / (of(oscillator.neighbours, -1) if guide.by_span else 1)
         remark = guide.remark(frequency, of(density), result, self.criteria) if applies else ""
+        if applies and mode.gapped[runs[worst]]:
+            remark = f"{remark}; quiet spans left empty".removeprefix("; ")
         met = "pass" if of(utilisation) <= 1 else guide.otherwise
         return Check(
             guide=guide.name,

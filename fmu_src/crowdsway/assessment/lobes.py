@@ -10,7 +10,7 @@ from crowdsway.arrays import Floats
 
 STILL = 0.01
 """Deck that moves less than this share of a mode's peak counts as still."""
-TAIL_LEVELS = (1e-9, 1e-3, 0.02, 0.05, 0.1, 0.2)
+TAIL_LEVELS = (1e-9, 1e-3, 0.02, 0.05, 0.1, 0.2, 0.25)
 LONG_TAIL = 0.6
 """A lobe's tail below a level is cut off if it is longer than this times √level of the rest.
 

@@ -12,6 +12,8 @@ from crowdsway.case.schema import Case
 from crowdsway.guides.guide import Crowding, Oscillator
 
 CORE_SHARE = 0.98
+QUIET = 0.1
+"""A lobe that moves less than this share of the liveliest may be left empty within a run."""
 BANDWIDTHS, WIDEST_BAND = 3.0, 0.25
 """Modes are close if their frequencies differ by less than this many times their two damping
 ratios together, and by less than this share."""
@@ -34,7 +36,10 @@ class GuideModes:
 
 
 class GuideMode:
-    """`runs` has a row for each stretch that a crowd may take, and the last is the case's own."""
+    """`runs` has a row for each stretch that a crowd may take, and the last is the case's own.
+
+    Where `gapped`, the crowd leaves the quiet lobes within the stretch empty.
+    """
 
     def __init__(self, modes: GuideModes, index: int) -> None:
         self.modes, self.index, self.width = modes, index, modes.case.bridge.width or 0.0
@@ -43,9 +48,10 @@ class GuideMode:
         stations = with_zeros(modes.stations, own)
         self.lobe_ends = lobe_ends(stations, np.interp(stations, modes.stations, own))
         self.runs = runs_between(self.lobe_ends, modes.case.stretch)
-        self.lengths = self.runs[:, 1] - self.runs[:, 0]
         self.stations = np.union1d(stations, self.runs)
         middle, rise = self._cells(index)
+        self._add_runs_with_gaps(np.abs(middle) + np.abs(rise) / 2)
+        self.lengths = self._over_runs(np.ones(middle.size))
         self.sizes = self._over_runs(np.abs(middle))
         self.squares = self._over_runs(middle**2 + rise**2 / 12)
 
@@ -70,7 +76,7 @@ class GuideMode:
         carried = modes.person_mass * per_metre * self.squares[runs] * loaded
         mass = modes.masses[index] + carried
         oscillator = Oscillator(
-            frequency=modes.hertz[index] * np.sqrt(modes.masses[index] / mass),
+            frequency=modes.damping.frequency(index) * np.sqrt(modes.masses[index] / mass),
             mass=mass,
             damping_ratio=modes.damping(index, mass),
             mean_square=np.maximum(self.squares[runs] / lengths, 1e-30),
@@ -106,6 +112,19 @@ class GuideMode:
         leads = own > 0.25 * np.abs(amplitudes).max(axis=1)
         return np.where(leads, np.maximum(1, together / np.where(leads, own, 1)), 1.0)
 
+    def _add_runs_with_gaps(self, sizes: Floats) -> None:
+        """Else quiet deck between two lively spans would dilute them."""
+        cuts = np.searchsorted(self.stations, np.unique(self.runs))
+        peaks = np.maximum.reduceat(sizes, cuts[:-1])
+        self._lively = np.repeat(peaks >= QUIET * peaks.max(), np.diff(cuts))
+        first, last = np.searchsorted(self.stations, self.runs).T
+        quiet = np.append(0, np.cumsum(~self._lively))
+        gaps = self._lively[first] & self._lively[last - 1] & (quiet[last] > quiet[first])
+        repeats = 1 + gaps
+        self.gapped = np.zeros(repeats.sum(), bool)
+        self.gapped[(np.cumsum(repeats) - 2)[gaps]] = True
+        self.runs = np.repeat(self.runs, repeats, axis=0)
+
     def _cells(self, index: int) -> tuple[Floats, Floats]:
         """A mode's mean and its rise between each two of this mode's stations."""
         shape = np.interp(self.stations, self.modes.stations, self.modes.shapes[index])
@@ -113,5 +132,9 @@ class GuideMode:
 
     def _over_runs(self, means: Floats) -> Floats:
         """The integral over each run, from the means between the stations."""
-        total = np.append(0, np.cumsum(means * np.diff(self.stations)))
-        return np.diff(total[np.searchsorted(self.stations, self.runs)])[:, 0]
+        first, last = np.searchsorted(self.stations, self.runs).T
+        full, lively = (
+            np.append(0, np.cumsum(means * np.diff(self.stations) * crowded))
+            for crowded in (True, self._lively)
+        )
+        return np.where(self.gapped, lively[last] - lively[first], full[last] - full[first])

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from crowdsway.arrays import Floats
-from crowdsway.case.deck import mean_square_shapes, with_only
+from crowdsway.case.deck import shape_products, with_only
 from crowdsway.case.schema import Case
+from crowdsway.theory.linear import LinearSystem
 from crowdsway.walkers.gait import GRAVITY
 
 DAMPER = "Equivalent damper"
@@ -17,6 +18,8 @@ RELATIVE = "Foot placement, relative"
 ABSOLUTE = "Foot placement, absolute"
 HIGHEST_DECIDED = 1.5
 """Hz. No crowd has been seen to make a higher mode sway, so there the models only advise."""
+LEAST_PART = 0.01
+"""Of the deck's kinetic energy in a mixture of modes."""
 USUAL_GAIT_SD = 0.08
 STROGATZ_SD, STROGATZ_GAIN = 0.63 / (2 * math.pi), 2 * 16.0
 HALF_STEP_WIDTH = 0.046
@@ -54,11 +57,28 @@ def walker_models(case: Case) -> list[WalkerModel]:
 
 
 def entry_densities(case: Case, reach: float) -> Floats:
-    """For each mode, the density whose mass brings it down to `reach` Hz; 0 if it needs none."""
-    carried = case.assess.criteria["person_mass"] * (case.area or 0.0)
-    added = carried * mean_square_shapes(case, case.stretch)
-    needed = np.array([m.modal_mass * ((m.hertz / reach) ** 2 - 1) for m in case.bridge.modes])
-    return np.maximum(needed, 0) / np.maximum(added, 1e-30)
+    """For each mode, the density whose mass brings it down to `reach` Hz; 0 if it needs none.
+
+    Dampers mix the modes. A mode then also counts with every mixture in which it has a part.
+    """
+    modes = case.bridge.modes
+    masses, hertz = np.transpose([(mode.modal_mass, mode.hertz) for mode in modes])
+    motions = np.eye(len(modes))
+    if case.bridge.dampers or case.bridge.dashpots:
+        structure = LinearSystem(case.with_gait("equivalent-damper")).structure()
+        roots, vectors = np.linalg.eig(structure.state_matrix())
+        swaying = roots.imag > -roots.real * 2
+        masses, hertz = (
+            structure.mass.diagonal(),
+            np.append(hertz, roots.imag[swaying] / (2 * np.pi)),
+        )
+        motions = np.hstack([np.eye(masses.size, len(modes)), vectors[: masses.size, swaying]])
+    energies, of_deck = masses[:, None] * np.abs(motions) ** 2, motions[: len(modes)]
+    squares = (of_deck.conj() * (shape_products(case, case.stretch) @ of_deck)).real.sum(axis=0)
+    added = case.assess.criteria["person_mass"] * (case.area or 0.0) * squares
+    entries = np.maximum(energies.sum(axis=0) * ((hertz / reach) ** 2 - 1), 0) / (added + 1e-30)
+    takes_part = energies[: len(modes)] > LEAST_PART * energies[: len(modes)].sum(axis=0)
+    return np.where(takes_part, entries, np.inf).min(axis=1)
 
 
 def acting_on(case: Case, felt: Sequence[int]) -> tuple[Case, tuple[int, ...]]:

@@ -8,7 +8,8 @@ from crowdsway.assessment.probability import fewest_samples
 from crowdsway.case.deck import normalised
 from crowdsway.case.schema import Case
 from crowdsway.case.slips import STEPS_A_PERIOD
-from crowdsway.errors import InputError
+from crowdsway.errors import InputError, NotApplicableError
+from crowdsway.theory.linear import LinearSystem, natural_roots
 
 FEWEST_PERIODS = 50
 HIGHEST_EXCITED = 3.5
@@ -39,6 +40,10 @@ def prepared(case: Case) -> Case:
     ):
         if wrong:
             raise InputError(f"{case.source}: {message}")
+    try:
+        natural_roots(LinearSystem(case.with_gait("equivalent-damper")).structure())
+    except NotApplicableError as error:
+        raise InputError(f"{case.source}: bridge: {error}") from None
     reached = [mode.hertz for mode in case.bridge.modes if mode.hertz < HIGHEST_EXCITED]
     step = min(case.run.step, 1 / (STEPS_A_PERIOD * max([1.0, *reached])))
     # The user's text plays no part in a run, so it stays out of what travels to a cluster.

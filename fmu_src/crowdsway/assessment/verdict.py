@@ -10,6 +10,10 @@ from crowdsway.case.schema import Case
 from crowdsway.case.slips import find_slips
 from crowdsway.guides import uk_annex
 
+DASHPOT_CAVEAT = (
+    "A dashpot does less if the deck yields locally around it, most of all near a support or on a "
+    "cable-like deck. Only the listed modes show that: list several above those that matter."
+)
 _CAUSES = {"instability": "stable", "comfort": "comfortable", "guide": "met"}
 
 
@@ -38,6 +42,8 @@ def advise(
     advice += [f"{line} This guide only informs." for line in _objections(given, informing)]
     if any(c.guide == uk_annex.PROVISION.name and c.status == "assess" for c in checks):
         advice.append("The UK annex's 2020 amendment asks that dampers can be fitted later.")
+    if given.bridge.dashpots:
+        advice.append(DASHPOT_CAVEAT)
     if given.crowd.stretch and given.stretch != (0.0, given.bridge.span):
         first, last = given.stretch
         advice.append(

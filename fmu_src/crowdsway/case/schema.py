@@ -154,7 +154,10 @@ class Case(Section):
     def varied(self, **tables: Any) -> Self:
         """`replace` without its warnings."""
         data = self.to_dict()
-        if tables.get("crowd", {}).keys() & {"walkers", "density"}:
+        if isinstance(tables.get("crowd"), dict) and tables["crowd"].keys() & {
+            "walkers",
+            "density",
+        }:
             tables["crowd"] = {"walkers": None, "density": None} | tables["crowd"]
         for name, change in tables.items():
             if isinstance(change, dict):
@@ -212,7 +215,7 @@ class Case(Section):
         bridge = self.bridge
         parts = [f"{len(bridge.modes)} mode(s)", f"{self.walkers} {self.crowd.model} walkers"]
         if devices := len(bridge.dampers) + len(bridge.dashpots):
-            parts.insert(1, f"{devices} damper(s)")
+            parts.insert(1, f"{devices} damper(s) or dashpot(s)")
         return f"<Case {self.name!r:.60}: {', '.join(parts)}>"
 
     __str__ = __repr__

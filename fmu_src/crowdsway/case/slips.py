@@ -16,6 +16,7 @@ LIGHTEST_DECK = 60.0
 HEAVIEST_DECK = 20_000.0
 """kg/m² of walkway, which is eight metres of solid concrete."""
 HIGH_DAMPING, IMPLAUSIBLE_DAMPING = 0.1, 0.15
+FASTEST_GAIT = 1.3
 STEPS_A_PERIOD = 30
 """At this many steps a period the extrapolated inputs are 2 % too large."""
 _IF_MEANT = "If it is meant, give the mode confirmed = true"
@@ -94,6 +95,16 @@ def _crowd(case: "Case") -> Iterator[Slip]:
         yield Slip(
             f"crowd.walkers: {largest / case.area:.3g} per m² is a jam, in which nobody walks"
         )
+    modes, walker = case.bridge.modes, case.crowd.properties
+    lowest = modes.index(min(modes, key=lambda mode: mode.hertz)) if modes else None
+    if "gait_frequency" in walker and walker["gait_frequency"].centre > FASTEST_GAIT:
+        yield Slip(
+            f"crowd.gait_frequency: {walker['gait_frequency'].centre:g} Hz is running. It is the "
+            "frequency of the sway, half the footfall rate",
+            lowest,
+        )
+    if "damping" in walker and walker["damping"].centre >= 0:
+        yield Slip("crowd.damping: a walker who feeds sway has a negative value", lowest)
     if (case.crowd.density or 0.0) > design:
         yield Slip(
             f"crowd.density: {case.crowd.density:g} per m² is above assess.design_density = "

@@ -12,6 +12,7 @@ from crowdsway.assessment.records import (
     Share,
 )
 from crowdsway.assessment.results import Findings
+from crowdsway.assessment.verdict import DASHPOT_CAVEAT
 
 STYLES = {
     "pass": "pass",
@@ -172,7 +173,9 @@ def remedies(remedy: Remedy) -> list[str]:
     if remedy.dashpots:
         places = ", ".join(f"{one.position:g}" for one in remedy.dashpots)
         size = number(remedy.dashpots[0].coefficient / 1000)
-        lines.append(f"A viscous damper of {size} kN s/m to the ground at {places} m.")
+        lines.append(
+            f"A viscous damper of {size} kN s/m to the ground at {places} m. {DASHPOT_CAVEAT}"
+        )
     return lines
 
 

@@ -84,12 +84,14 @@ def _crossing(
         )
         z, mobility, response = loop(np.array([omega]))
         own, vectors = np.linalg.eig(mobility[0])
-        which = np.argsort(np.arctan2(own.imag, np.abs(own.real)))[branch]
-        gain = -z[0] * own[which]
-        if gain.real * best.walkers > 1 and abs(gain.imag) < 1e-3 * gain.real:
+        # Repeated modes can cross at the very same frequency, so every branch is looked at.
+        loops = -z[0] * own
+        real = np.where(np.abs(loops.imag) < 1e-3 * loops.real, loops.real, 0.0)
+        which = int(np.argmax(real))
+        if real[which] * best.walkers > 1:
             energy = np.abs(response[0] @ vectors[:, which]) ** 2 * np.diag(structure.mass)
             mode = 1 + int(np.argmax(energy[: bridge.modes]))
-            best = Onset(float(1 / gain.real), omega / (2 * np.pi), mode)
+            best = Onset(float(1 / real[which]), omega / (2 * np.pi), mode)
     return best if best.mode else None
 
 

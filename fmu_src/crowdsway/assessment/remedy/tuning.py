@@ -24,6 +24,8 @@ HEAVIEST = 0.25
 """Past a quarter of the modal mass, a damper is a second bridge."""
 NEGLIGIBLE = 0.02
 """A damper with less than this share of the mass that its mode alone would need is left out."""
+LEAST_DAMPING = 0.04
+"""Friction alone gives a real damper about this much."""
 SQUARINGS = 4
 """The highest peak is approached by the 32nd power's mean, which has a gradient."""
 
@@ -96,7 +98,7 @@ class Tuner:
         if total not in self._designs:
             share, frequency, _ = self.start.reshape(3, -1)
             bounds = [(x - 8, x + 3) for x in share] + [(x - 0.5, x + 0.3) for x in frequency]
-            bounds += [(math.log(0.02), math.log(0.5))] * share.size
+            bounds += [(math.log(LEAST_DAMPING), math.log(0.5))] * share.size
             # Peaks are ten times as sensitive to the tuning as to the other values.
             scale = np.repeat([1, 0.1, 1], share.size)
 
