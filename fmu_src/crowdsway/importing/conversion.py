@@ -12,7 +12,7 @@ from crowdsway import limits
 from crowdsway.arrays import Floats, plain
 from crowdsway.case.schema import FORMAT, Case
 from crowdsway.errors import InputError
-from crowdsway.importing.deck_line import DeckLine, deck_line
+from crowdsway.importing.deck.line import DeckLine, deck_line
 from crowdsway.importing.export import Export, FeMode
 from crowdsway.importing.reading import read_export
 from crowdsway.tables.units import LENGTHS, MASSES, unit_key

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from crowdsway.errors import InputError
 from crowdsway.importing.export import Export
-from crowdsway.importing.frd import read_frd
-from crowdsway.importing.tables import read_table_file
-from crowdsway.importing.uff import read_uff
+from crowdsway.importing.readers.calculix import read_frd
+from crowdsway.importing.readers.plain import read_table_file
+from crowdsway.importing.readers.universal import read_uff
 
 READERS: dict[str, Callable[[Path, Export], None]] = {
     ".frd": read_frd,

@@ -1,0 +1,1 @@
+"""Finding the line that people walk on, or asking for it."""
