@@ -1,5 +1,6 @@
 """Where a study's runs are done: on the local cores or on a Dask cluster."""
 
+import logging
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
@@ -31,8 +32,20 @@ def open_workers(scheduler: str | None, cores: int | None) -> Iterator[Workers]:
         client = distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler: cannot reach {scheduler}: {error}") from None
-    with client:
+    with _without_tracebacks(), client:
         yield lambda runs: _on_cluster(distributed, client, runs)
+
+
+@contextmanager
+def _without_tracebacks() -> Iterator[None]:
+    """Dask's client logs a lost scheduler as pages of tracebacks. We give the cause in one line."""
+    log = logging.getLogger("distributed.client")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        log.setLevel(level)
 
 
 def _on_cluster(
