@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,6 +14,8 @@ from crowdsway.errors import InputError
 from crowdsway.tables.grids import Grid, Row, read_grids
 from crowdsway.tables.numbers import Cell, is_number, to_number
 from crowdsway.tables.units import is_unit, unit_key
+
+_UNUSUAL = re.compile(r"[^-+.0-9eE]")
 
 
 def name_key(text: str) -> str:
@@ -55,6 +58,13 @@ class Table:
 
     def numbers(self, column: Column) -> Floats:
         """A column's values as they stand."""
+        if self.mark == "." and max((len(c) for _, c in self.rows), default=0) <= len(self.columns):
+            own = [_at(cells, column.index) for _, cells in self.rows]
+            with suppress(ValueError):  # Then the slow way below finds the row and the cause.
+                if not _UNUSUAL.search("".join(cell for cell in own if isinstance(cell, str))):
+                    values = np.array(list(map(float, own)))
+                    if np.isfinite(values).all():
+                        return values
         values = np.empty(len(self.rows))
         for place, (number, cells) in enumerate(self.rows):
             if len(cells) > len(self.columns):
@@ -84,15 +94,19 @@ class Table:
 
 def read_tables(path: Path) -> list[Table]:
     """Every table in a CSV file or workbook."""
-    tables = [table for grid in read_grids(path) for table in _tables(grid)]
+    tables = [table for grid in read_grids(path) for table in tables_in(grid)]
     if not tables:
-        raise InputError(
-            f"{path}: no table found: expected a row of headings above rows of numbers"
-        )
+        raise no_table(path)
     return tables
 
 
-def _tables(grid: Grid) -> list[Table]:
+def no_table(path: Path) -> InputError:
+    """The refusal of a file without any table."""
+    return InputError(f"{path}: no table found: expected a row of headings above rows of numbers")
+
+
+def tables_in(grid: Grid) -> list[Table]:
+    """Every table in one sheet or text file."""
     tables: list[Table] = []
     above: list[list[Cell]] = []
     heading: list[list[Cell]] = []
@@ -112,7 +126,7 @@ def _tables(grid: Grid) -> list[Table]:
         ):
             above.append(cells)
         else:
-            columns = _columns(above)
+            columns = headed(above)
             if columns and not (tables and columns == tables[-1].columns):
                 tables.append(Table(grid.source, grid.mark, columns))
                 heading = above
@@ -134,7 +148,7 @@ def _numbered_heading(rows: list[Row]) -> bool:
     return len(first) == len(second) and not is_number(first[0]) and all(map(is_number, second))
 
 
-def _columns(above: list[list[Cell]]) -> list[Column]:
+def headed(above: list[list[Cell]]) -> list[Column]:
     """The last row of names above the data, with the row of units below it if there is one."""
     units: list[Cell] = []
     for cells in reversed(above):
@@ -152,6 +166,9 @@ def _columns(above: list[list[Cell]]) -> list[Column]:
         if not heading and unit and columns:  # A merged cell heads two columns.
             heading = columns[-1].name
         split = re.fullmatch(r"([^(\[]+)[(\[]([^(\[]*)[)\]]", heading)
+        bare = re.fullmatch(r"(.*?[^ _,/])[ _,/]+(?:in )?([^ _,]+)", heading)
+        if not split and bare and unit_key(bare[2]) and is_unit(bare[2]):
+            split = bare  # A unit without brackets, as in `Mass t`.
         name, unit = (split[1].strip(), unit or split[2]) if split else (heading, unit)
         columns.append(Column(index, heading, name, unit_key(unit)))
     return columns

@@ -52,6 +52,8 @@ def decode(data: bytes, path: Path) -> str:
     try:
         text = data.decode(encoding, errors="replace" if encoding == CODE_PAGE else "strict")
     except UnicodeDecodeError as error:
+        if not data.startswith(tuple(mark for mark, _ in _MARKS)):
+            raise InputError(f"{path}: this is a binary file, not text") from error
         raise InputError(f"{path}: byte {error.start}: not valid {encoding} text") from error
     if "\0" in text.rstrip("\0"):
         raise InputError(f"{path}: this is a binary file, not text")

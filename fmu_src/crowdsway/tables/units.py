@@ -5,6 +5,10 @@ import re
 
 LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "in": 0.0254}
 FORCES = {"n": 1.0, "kn": 1e3, "mn": 1e6, "lbf": 4.4482216152605, "kip": 4448.2216152605}
+FORCES |= {"kgf": 9.80665, "tonf": 9806.65, "lb": FORCES["lbf"]}
+ANGLES = {"rad": 1.0, "radians": 1.0, "mrad": 1e-3} | dict.fromkeys(
+    ["deg", "degrees"], math.pi / 180
+)
 MASSES = {"kg": 1.0, "t": 1000.0, "tonne": 1000.0, "tonnes": 1000.0, "lb": 0.45359237} | {
     f"{force}s2/{length}": newtons / metres
     for force, newtons in FORCES.items()
@@ -15,8 +19,8 @@ FREQUENCIES = dict.fromkeys(["hz", "1/s", "1/sec", "cyc/sec", "cycle/sec", "cycl
 FREQUENCIES |= dict.fromkeys(["rad/s", "rad/sec"], 1 / (2 * math.pi))
 RATIOS = {"": 1.0, "1": 1.0, "unitless": 1.0, "%": 0.01, "percent": 0.01}
 
-_OTHERS = {"text", "yes/no", "s", "sec", "rad", "radians", "degrees", "deg", "rad2/sec2"}
-_KNOWN = _OTHERS.union(LENGTHS, FORCES, MASSES, FREQUENCIES, RATIOS) - {"1"}
+_OTHERS = {"text", "yes/no", "s", "sec", "rad2/sec2"}
+_KNOWN = _OTHERS.union(ANGLES, LENGTHS, FORCES, MASSES, FREQUENCIES, RATIOS) - {"1"}
 
 
 def unit_key(text: str) -> str:
