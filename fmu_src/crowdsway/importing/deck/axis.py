@@ -1,0 +1,151 @@
+"""A smooth line in plan through a band of points, and places measured along and across it."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import BSpline
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
+from scipy.spatial import Delaunay, KDTree
+
+from crowdsway.arrays import Floats
+
+SAMPLES = 1500
+MOST_POINTS = 2500
+PIECES = (1, 2, 4, 8, 16, 32)
+
+
+class Axis:
+    """Through `points` in order, and straight on past its ends."""
+
+    def __init__(self, points: Floats) -> None:
+        self.points = points
+        self.along = np.append(0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1)))
+        tangents = np.gradient(points, axis=0)
+        self.tangents = tangents / (np.linalg.norm(tangents, axis=1, keepdims=True) + 1e-300)
+
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(self.points)
+
+    def locate(self, plan: Floats) -> tuple[Floats, Floats]:
+        """The distance along the line, and that to its left."""
+        nearest = self._tree.query(plan)[1]
+        offset, tangent = plan - self.points[nearest], self.tangents[nearest]
+        across = tangent[:, 0] * offset[:, 1] - tangent[:, 1] * offset[:, 0]
+        return self.along[nearest] + (offset * tangent).sum(axis=1), across
+
+    def tangent(self, along: Floats) -> Floats:
+        """Unit vectors."""
+        return np.transpose([np.interp(along, self.along, part) for part in self.tangents.T])
+
+    def place(self, along: Floats, across: Floats | float = 0.0) -> Floats:
+        """The inverse of `locate`."""
+        inside, tangent = along.clip(0, self.along[-1]), self.tangent(along)
+        on_line = np.transpose([np.interp(inside, self.along, part) for part in self.points.T])
+        left = tangent[:, ::-1] * [-1, 1]
+        return on_line + tangent * (along - inside)[:, None] + left * np.reshape(across, (-1, 1))
+
+
+def band_axis(plan: Floats) -> Axis:
+    """The simplest curve that follows the band. Pylons and anchors beside it hardly count."""
+    points = _thinned(plan)
+    centre, spans = points.mean(axis=0), np.ptp(points, axis=0)
+    variances = np.linalg.eigvalsh(np.cov(points.T))
+    if variances[0] < 1e-10 * variances[1] or len(points) < 5:
+        return straight_axis(plan)
+    along = _along_band(points)
+    if np.ptp(along) < 2.05 * spans.max() and variances[0] > 0.5 * variances[1]:
+        longest = np.eye(2)[spans.argmax()]  # A slab, which has no axis to speak of.
+        return Axis(centre + np.outer(np.linspace(-0.5, 0.5, SAMPLES), longest * spans.max()))
+    for _ in range(3):
+        axis = _fitted(along, points, 1e-4 * spans.max())
+        along = axis.locate(points)[0]
+    return axis
+
+
+def straight_axis(plan: Floats) -> Axis:
+    """The straight line that most of the points lie near."""
+    points = _thinned(plan)
+    longest = np.linalg.eigh(np.cov(points.T))[1][:, 1]
+    return _fitted(points @ longest, points, 0.0, most_pieces=0)
+
+
+def centred_axis(plan: Floats) -> tuple[Axis, Floats]:
+    """The line midway between a band's edges, and the band's width at places along it."""
+    axis = band_axis(plan)
+    for _ in range(2):
+        along, across = axis.locate(plan)
+        order = np.argsort(along)
+        length = float(np.ptp(along))
+        # A slice must be long enough to hold a node of each edge, even if they are staggered.
+        size = max(length / 80, 1.02 * float(np.diff(along[order]).max()))
+        starts = np.unique(((along[order] - along.min()) // size), return_index=True)[1]
+        low, high = (f.reduceat(across[order], starts) for f in (np.minimum, np.maximum))
+        middle = np.add.reduceat(along[order], starts) / np.diff(starts, append=order.size)
+        widths = high - low
+        usual = np.abs(widths - np.median(widths)) <= 0.15 * np.median(widths) + 0.02
+        if usual.sum() < 4 or np.median(widths) < 0.05:
+            break
+        centres = axis.place(middle, (low + high) / 2)[usual]
+        axis = _fitted(middle[usual], centres, 0.01, ends=(along.min(), along.max()))
+    return axis, widths
+
+
+def _thinned(plan: Floats) -> Floats:
+    grain = 1e-4 * np.ptp(plan, axis=0).max()
+    while True:
+        cells = np.floor((plan - plan.min(axis=0)) / grain).astype(np.int64)
+        _, cell, counts = np.unique(cells @ [1, 1 << 20], return_inverse=True, return_counts=True)
+        if counts.size <= MOST_POINTS:
+            return np.transpose([np.bincount(cell, part) for part in plan.T]) / counts[:, None]
+        grain *= max(1.3, (counts.size / MOST_POINTS) ** 0.5)
+
+
+def _along_band(points: Floats) -> Floats:
+    """A first distance along the band, by the shortest paths within it from its two ends."""
+    triangles = Delaunay(points - points.mean(axis=0), qhull_options="QJ").simplices
+    pairs = np.unique(np.sort(triangles[:, [[0, 1], [1, 2], [0, 2]]].reshape(-1, 2)), axis=0)
+    lengths = np.linalg.norm(np.diff(points[pairs], axis=1)[:, 0], axis=1) + 1e-12
+
+    def graph(longest: float) -> coo_array:
+        kept = lengths <= longest
+        return coo_array((lengths[kept], pairs[kept].T.astype(np.int32)), (len(points),) * 2)
+
+    links = graph(
+        max(1.5 * minimum_spanning_tree(graph(np.inf)).max(), 0.05 * np.ptp(points, axis=0).max())
+    )
+    one_end = int(dijkstra(links, False, 0).argmax())
+    from_one = dijkstra(links, False, one_end)
+    return (from_one - dijkstra(links, False, int(from_one.argmax()))) / 2
+
+
+def _fitted(
+    along: Floats,
+    points: Floats,
+    close_enough: float,
+    most_pieces: int = PIECES[-1],
+    ends: tuple[float, float] | None = None,
+) -> Axis:
+    """The straight line or cubic spline with the fewest pieces that fits about as well as any."""
+    first, last = ends or (along.min(), along.max())
+    places = np.unique(np.round((along - first) / (last - first) * 200)).size
+    shapes = [(1, 1), *((3, n) for n in PIECES if n <= most_pieces and 2 * n + 3 <= places)]
+    fits = []
+    for degree, pieces in shapes:
+        knots = np.pad(np.linspace(first, last, pieces + 1), degree, mode="edge")
+        basis = BSpline.design_matrix(along.clip(first, last), knots, degree).toarray()
+        # A trace of stiffness carries the curve across stretches without points.
+        bending, weights = 1e-4 * np.diff(np.eye(basis.shape[1]), 3, axis=0), np.ones(len(points))
+        for _ in range(4):
+            system = np.vstack([basis * weights[:, None], bending])
+            wanted = np.vstack([points * weights[:, None], np.zeros((len(bending), 2))])
+            coefficients = np.linalg.lstsq(system, wanted)[0]
+            misses = np.linalg.norm(basis @ coefficients - points, axis=1)
+            usual = float(np.quantile(misses, 0.85)) + 1e-12
+            weights = np.minimum(1, 1.5 * usual / (misses + 1e-12)) ** 2
+        error = float(np.sqrt(np.mean(np.minimum(misses, 2 * usual) ** 2)))
+        fits.append((error, BSpline(knots, coefficients, degree)))
+    best = min(error for error, _ in fits)
+    curve = next(curve for error, curve in fits if error <= 1.15 * best + close_enough)
+    return Axis(curve(np.linspace(first, last, SAMPLES)))

@@ -1,0 +1,55 @@
+"""Which of a model's levels people can walk on. Where the rules leave two, the user is asked."""
+
+import numpy as np
+
+from crowdsway.importing.deck.levels import Level
+
+SHORT = 0.97
+"""Of the longest level. A shorter one does not reach both ends."""
+STEEP, GENTLE = 0.2, 0.12
+HEADROOM = 2.0
+
+
+def walking_levels(levels: list[Level], connected: bool) -> list[Level]:
+    """Those that may carry the walkway. `connected` says that the cross members are all known."""
+    if any(level.slope <= GENTLE for level in levels):
+        longest_gentle = max(level.length for level in levels if level.slope <= GENTLE)
+        levels = [one for one in levels if one.slope <= STEEP or one.length > 1.6 * longest_gentle]
+    levels = [level for level in levels if not any(_outreaches(other, level) for other in levels)]
+    return [
+        level
+        for level in levels
+        if not any(_rules_out(other, level, connected) for other in levels if other is not level)
+    ]
+
+
+def _outreaches(longer: Level, shorter: Level) -> bool:
+    """A top chord stops short of the ends. So does a deck under a cable, but it is straighter."""
+    if shorter.length >= SHORT * longer.length - 1:
+        return False
+    if shorter.length < 0.6 * longer.length:
+        return True
+    return (
+        (longer.floor or not shorter.floor)
+        and not shorter.surface
+        and _sag(longer) < 2 * _sag(shorter) + 1
+    )
+
+
+def _rules_out(one: Level, other: Level, connected: bool) -> bool:
+    if not one.floor or one.length < SHORT * other.length - 1:
+        return False
+    above = float(np.median(one.above(other)))
+    if not other.floor:
+        # Nodes alone cannot tell a deck truss from a through truss with bracing overhead.
+        return above < HEADROOM or connected or one.surface or other.width < 1.0
+    if above > 0:
+        return above < HEADROOM and one.width > 0.5 * other.width
+    return one.width >= 2 * other.width or (
+        one.surface and not other.surface and -above >= HEADROOM
+    )
+
+
+def _sag(level: Level) -> float:
+    chord = np.interp(level.along, level.along[[0, -1]], level.height[[0, -1]])
+    return float(np.abs(level.height - chord).max())
