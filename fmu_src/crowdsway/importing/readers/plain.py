@@ -1,129 +1,77 @@
-"""Tables from SAP2000, CSiBridge, Midas, SOFiSTiK or a spreadsheet, told apart by their columns."""
-
-from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
+"""Plain tables from a spreadsheet or a script, whose meaning is guessed from their headings."""
 
 import numpy as np
 
+from crowdsway.arrays import Floats
 from crowdsway.errors import InputError
-from crowdsway.importing.export import Export, Vector, add_vector
+from crowdsway.importing.export import Export, FeMode
+from crowdsway.importing.readers import columns
+from crowdsway.importing.readers.columns import COORDINATES, FREQUENCY, NODE, TRANSLATIONS, triple
 from crowdsway.tables.numbers import is_number
 from crowdsway.tables.shapes import sorted_shape
-from crowdsway.tables.table import Column, Table, name_key, read_tables
-from crowdsway.tables.units import FREQUENCIES, LENGTHS, MASSES, RATIOS
+from crowdsway.tables.table import Column, Table, name_key
+from crowdsway.tables.units import LENGTHS, MASSES, RATIOS
 
-NODE = ("joint", "node", "node no", "node id", "nr")
-MODE = ("stepnum", "mode no", "mode", "mode number", "lc", "name")
-POSITION = ("chainage", "position", "station", "distance", "x", "s")
-FREQUENCY = ("frequency", "freq", "natural frequency", "f")
+MODE = ("mode no", "mode", "mode number", "stepnum", "name")
+POSITION = ("chainage", "position", "station", "distance", "s", "x")
 MASS = ("modal mass", "generalized mass", "generalised mass", "mass")
 DAMPING = ("damping ratio", "damping", "zeta")
-COORDINATES = (("globalx", "globaly", "globalz"), ("x", "y", "z"), ("xorr", "y", "z"))
-TRANSLATIONS = (("u1", "u2", "u3"), ("ux", "uy", "uz"), ("dx", "dy", "dz"))
+TELLING_WORDS = ("mass", "damp", "freq", "period", "mode", "node", "joint", "shape", "tmd")
 
 
-def read_table_file(path: Path, export: Export) -> None:
-    """Add what a file's tables hold. Other tables may stand beside them, but not alone."""
-    tables = read_tables(path)
-    unknown = [table for table in tables if not _read_table(table, export)]
-    for table in unknown:
-        headings = ", ".join(column.heading for column in table.columns)[:120]
-        if len(unknown) == len(tables):
-            raise InputError(f"{table.source}: not a table of nodes, modes or dampers: {headings}")
-        export.notes.append(f"{table.source}: passed over the table of: {headings}")
-
-
-def _read_table(table: Table, export: Export) -> bool:
+def read_plain(table: Table, export: Export) -> bool:
+    """Add what a table holds, and tell whether it was understood."""
     node, frequency = table.find(*NODE), table.find(*FREQUENCY, "period")
-    translations, coordinates = _triple(table, TRANSLATIONS), _triple(table, COORDINATES)
+    translations, coordinates = triple(table, TRANSLATIONS), triple(table, COORDINATES)
     if node and (translations or coordinates):
         if translations:
-            _read_shapes(_modal_rows(table), export, node, translations)
+            _read_shapes(table, export, node)
         if coordinates:
-            _read_nodes(table, export, node, coordinates)
+            columns.add_nodes(table, export, node, coordinates)
     elif frequency and table.find(*POSITION) and table.find(*MASS):
         _read_dampers(table, export)
     elif frequency:
-        _read_frequencies(_modal_rows(table), export)
-    elif position := table.find(*POSITION):
+        unnamed = [c for c in table.columns if not c.heading and any(table.texts(c))]
+        column = table.find(*MODE) or (unnamed[-1] if unnamed else None)
+        names = columns.labels(table, column) if column else range(1, len(table.rows) + 1)
+        _read_properties(table, export, [export.mode(str(name)) for name in names])
+    elif (position := table.find(*POSITION)) and not (table.find(*MASS) or table.find(*DAMPING)):
         _read_deck_shapes(table, export, position)
     else:
         return False
     return True
 
 
-def _triple(table: Table, spellings: Sequence[Sequence[str]]) -> list[Column]:
-    for names in spellings:
-        columns = [column for name in names if (column := table.find(name))]
-        if len(columns) == 3:
-            return columns
-    return []
+def could_matter(table: Table) -> bool:
+    """Whether a table that was not understood speaks of anything that a case needs."""
+    return any(word in name_key(c.heading) for c in table.columns for word in TELLING_WORDS)
 
 
-def _modal_rows(table: Table) -> Table:
-    """SAP2000 lists load cases and modes in one table, and tells them apart by StepType."""
-    kind, case = table.find("steptype"), table.find("outputcase")
-    if kind:
-        kinds = map(str.casefold, table.texts(kind))
-        table = replace(
-            table, rows=[r for r, k in zip(table.rows, kinds, strict=True) if k == "mode"]
-        )
-    if case and len(cases := sorted(set(map(str.casefold, table.texts(case))))) > 1:
-        raise InputError(
-            f"{table.source}: modes of several cases ({', '.join(cases[:5])}); export one"
-        )
-    return table
-
-
-def _labels(table: Table, column: Column) -> list[str]:
-    labels = [text.removesuffix(".0").removesuffix(",0") for text in table.texts(column)]
-    if "" in labels:
-        row = table.rows[labels.index("")][0]
-        raise InputError(
-            f"{table.source}: row {row}, column {column.heading!r}: the value is missing"
-        )
-    return labels
-
-
-def _vectors(table: Table, columns: list[Column]) -> list[Vector]:
-    if len({column.unit for column in columns}) > 1:
-        raise InputError(f"{table.source}: the three directions are in different units")
-    x, y, z = (table.numbers(column).tolist() for column in columns)
-    return list(zip(x, y, z, strict=True))
-
-
-def _read_nodes(table: Table, export: Export, node: Column, columns: list[Column]) -> None:
-    export.state_length_unit(table.scale(columns[0], LENGTHS), table.source)
-    for (row, _), label, point in zip(
-        table.rows, _labels(table, node), _vectors(table, columns), strict=True
-    ):
-        add_vector(export.nodes, label, point, f"{table.source}: row {row}")
-
-
-def _read_shapes(table: Table, export: Export, node: Column, columns: list[Column]) -> None:
-    mode = table.find(*MODE)
-    if not mode:
+def _read_shapes(table: Table, export: Export, node: Column) -> None:
+    column = table.find(*MODE)
+    if not column:
         raise InputError(f"{table.source}: the displacements have no column for the mode's number")
-    labels = _labels(table, mode)
-    modes = {label: export.mode(label) for label in dict.fromkeys(labels)}
-    rows = zip(table.rows, labels, _labels(table, node), _vectors(table, columns), strict=True)
-    for (row, _), label, at, vector in rows:
-        add_vector(modes[label].translations, at, vector, f"{table.source}: row {row}")
-    if table.find("outputcase"):  # SAP2000's shapes are mass-normalised.
-        for found in modes.values():
-            found.mass = 1.0
+    modes = columns.modes_of(columns.labels(table, column), export.mode)
+    columns.add_shapes(table, export, node, modes)
+    if table.find(*FREQUENCY, "period"):
+        _read_properties(table, export, modes)
 
 
-def _frequencies(table: Table) -> list[float]:
-    if column := table.find(*FREQUENCY):
-        return (table.numbers(column) * (table.scale(column, FREQUENCIES) or 1.0)).tolist()
-    period = table.find("period")
-    if not period or not np.all(table.numbers(period) > 1e-30):
-        raise InputError(f"{table.source}: every period must be above 0")
-    return (
-        1 / (table.numbers(period) * (table.scale(period, {"s": 1.0, "sec": 1.0}) or 1.0))
-    ).tolist()
+def _read_properties(table: Table, export: Export, modes: list[FeMode]) -> None:
+    columns.add_frequencies(table, export, modes)
+    mass = table.find(*MASS)
+    for key, values in (
+        ("mass", table.numbers(mass).tolist() if mass else None),
+        ("damping_ratio", _damping(table)),
+    ):
+        for mode, value in dict.fromkeys(zip(modes, values or (), strict=False)):
+            if getattr(mode, key) not in (None, value):
+                raise InputError(
+                    f"{table.source}: {mode.name} has two values of its {key.replace('_', ' ')}"
+                )
+            setattr(mode, key, value)
+    for mode in modes if mass else ():
+        mode.mass_unit = table.scale(mass, MASSES) if mass else None
 
 
 def _damping(table: Table) -> list[float] | None:
@@ -137,31 +85,44 @@ def _damping(table: Table) -> list[float] | None:
     return (table.numbers(column) * scales).tolist()
 
 
-def _read_frequencies(table: Table, export: Export) -> None:
-    unnamed = [c for c in table.columns if not c.heading and any(table.texts(c))]
-    column = table.find(*MODE) or (unnamed[-1] if unnamed else None)
-    labels = _labels(table, column) if column else [str(k + 1) for k in range(len(table.rows))]
-    mass, damping = None if table.find("outputcase") else table.find(*MASS), _damping(table)
-    masses = table.numbers(mass).tolist() if mass else None
-    for index, (label, frequency) in enumerate(zip(labels, _frequencies(table), strict=True)):
-        mode = export.mode(label)
-        export.state_frequency(mode, frequency, table.source)
-        if mass and masses:
-            mode.mass, mode.mass_unit = masses[index], table.scale(mass, MASSES)
-        if damping:
-            mode.damping_ratio = damping[index]
-
-
 def _read_deck_shapes(table: Table, export: Export, position: Column) -> None:
     export.state_length_unit(table.scale(position, LENGTHS), table.source)
-    for column in table.columns:
-        cells = table.texts(column)
-        is_remark = not any(map(is_number, cells)) and not name_key(column.name).startswith("mode")
-        if column.name and column != position and not is_remark:
-            mode = export.mode(column.name)
-            if mode.along_deck:
-                raise InputError(f"{table.source}: {mode.name} has a shape already")
+    places = [column for name in "xyz" if (column := table.find(name))]
+    shapes = [
+        column
+        for column in table.columns
+        if column.name and column != position and _holds_numbers(table, column)
+    ]
+    # Beside other shapes, Y and Z are coordinates of the deck. Alone, one is the shape itself.
+    if any(column not in places for column in shapes):
+        shapes = [column for column in shapes if column not in places]
+    places = [column for column in places if column not in shapes]
+    for column in (column for column in shapes if column != table.find(*NODE)):
+        mode = export.mode(column.name)
+        if mode.along_deck:
+            raise InputError(f"{table.source}: {mode.name} has a shape already")
+        if position in places and len(places) > 1:
+            mode.along_deck = _along_curve(table, places, column)
+        else:
             mode.along_deck = sorted_shape(table, position, column)
+
+
+def _holds_numbers(table: Table, column: Column) -> bool:
+    return any(map(is_number, table.texts(column))) or name_key(column.name).startswith("mode")
+
+
+def _along_curve(table: Table, places: list[Column], column: Column) -> tuple[Floats, Floats]:
+    """The distance is measured from point to point: in the rows' order, or else in that of X."""
+    if len({place.unit for place in places}) > 1:
+        raise InputError(f"{table.source}: the coordinates are in different units")
+    points, values = np.column_stack([table.numbers(c) for c in places]), table.numbers(column)
+    if not np.ptp(points[:, 1:], axis=0).any():
+        return sorted_shape(table, places[0], column)
+    for order in (np.arange(len(points)), np.argsort(points[:, 0])):
+        legs = np.diff(points[order], axis=0)
+        if np.abs(legs).max(axis=1).all() and ((legs[1:] * legs[:-1]).sum(axis=1) > 0).all():
+            return np.append(0, np.cumsum(np.linalg.norm(legs, axis=1))), values[order]
+    raise InputError(f"{table.source}: the points turn back or repeat; list them in walking order")
 
 
 def _read_dampers(table: Table, export: Export) -> None:
@@ -174,6 +135,12 @@ def _read_dampers(table: Table, export: Export) -> None:
         export.notes.append(f"{table.source}: damper columns without a unit are read in m and kg")
     positions = table.numbers(position) * (table.scale(position, LENGTHS) or 1.0)
     masses = table.numbers(mass) * (table.scale(mass, MASSES) or 1.0)
-    rows = zip(positions.tolist(), masses.tolist(), _frequencies(table), damping, strict=True)
+    rows = zip(
+        positions.tolist(),
+        masses.tolist(),
+        columns.frequencies(table).tolist(),
+        damping,
+        strict=True,
+    )
     keys = ("position", "mass", "frequency", "damping_ratio")
     export.dampers += [dict(zip(keys, row, strict=True)) for row in rows]
