@@ -1,74 +1,108 @@
-"""CalculiX's .frd results, in text form."""
+"""CalculiX's .frd results, in text form: nodes, elements and the modes of *FREQUENCY steps."""
 
-import math
 import re
-from collections.abc import Iterator
-from pathlib import Path
+from contextlib import suppress
 
-from crowdsway import limits
-from crowdsway.errors import InputError
-from crowdsway.importing.export import Export, Vector, add_vector
-from crowdsway.tables.text import decode, read_bytes
+import numpy as np
+
+from crowdsway.arrays import Floats, Integers
+from crowdsway.importing.export import Export, FeMode
+from crowdsway.importing.mesh import Kind
+from crowdsway.importing.readers.expansion import Block, add_elements
+from crowdsway.importing.readers.listings import Listing
 
 # Numbers touch, and some Windows builds write a third digit in the exponent.
 _REAL = r" *(-?[0-9]\.[0-9]+[EeDd][-+][0-9]{2,3}?)"
 _VECTOR = re.compile(_REAL * 3 + r"(?:[ -].*)?")
+_HEADING = re.compile(r"(?m)^(?:    2C|    3C|  100C|    1PGM|    1PMODE| *9999\s*$).*")
+_KINDS: dict[int, Kind] = {
+    **dict.fromkeys(range(1, 7), "solid"),
+    **dict.fromkeys(range(7, 11), "face"),
+    **dict.fromkeys((11, 12), "line"),
+}
 
-Lines = Iterator[tuple[int, str]]
 
-
-def read_frd(path: Path, export: Export) -> None:
-    """Add the nodes and the modes of a *FREQUENCY step."""
-    data = read_bytes(path, limits.TABLE_BYTES)
-    if re.search(rb"(?m)^    2C.{67}[23]", data[:100_000]):
-        raise InputError(f"{path}: a binary .frd; ask for *NODE FILE instead of *NODE OUTPUT")
-    lines = enumerate(decode(data, path).split("\n"), start=1)
+def read_frd(listing: Listing, export: Export) -> None:
+    """Each *FREQUENCY step is an analysis, numbered from 1."""
+    text, position = listing.text, 0
     header: dict[str, str] = {}
-    for number, line in lines:
-        where = f"{path}: line {number}"
-        if line.startswith("    2C"):
-            _read_block(lines, _node_width(line), export.nodes, path)
-        elif line.startswith(("    1PGM", "    1PMODE")):
+    blocks: list[Block] = []
+    modes: list[FeMode] = []
+    analysis, previous = 1, 0
+    while found := _HEADING.search(text, position):
+        line, position = found[0], found.end() + 1
+        if line.strip() == "9999":
+            if collapsed := add_elements(blocks, export):
+                for mode in modes:
+                    collapsed.add_motion(mode, export)
+            return
+        if line.startswith("    1P"):
             name, _, value = line[6:].partition(" ")
-            header[name] = value.strip()
-        elif line.startswith("  100C"):
-            # Mode shapes carry a mode number and analysis type 2.
-            is_mode = "MODE" in header and line[56:58] == " 2"
-            if next(lines, (0, ""))[1].split()[:2] == ["-4", "DISP"] and is_mode:
-                mode = export.mode(str(int(_real(header["MODE"], where))))
-                export.state_frequency(mode, _real(line[12:24], where), where)
-                mode.mass = _real(header["GM"], where) if "GM" in header else None
-                _read_block(lines, _node_width(line), mode.translations, path)
-            header = {}
-        elif line.strip() == "9999":
-            return
-    raise InputError(f"{path}: there is no closing 9999: the file is cut short or is not a .frd")
-
-
-def _node_width(heading: str) -> int:
-    return 10 if heading[73:].strip() == "1" else 5
-
-
-def _real(text: str, where: str) -> float:
-    try:
-        value = float(text.upper().replace("D", "E"))
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise InputError(f"{where}: {text.strip()[:30]!r} is not a number")
-    return value
-
-
-def _read_block(lines: Lines, width: int, into: dict[str, Vector], path: Path) -> None:
-    for number, line in lines:
-        if line.startswith(" -3"):
-            return
-        if line.startswith((" -5", " -2")) or not line.strip():
+            header[name] = value
             continue
-        where = f"{path}: line {number}"
+        end = text.find("\n -3", position - 1)
+        if end < 0:
+            raise listing.error(position, "the file is cut short inside a block")
+        width = 10 if line[73:].strip() == "1" else 5
+        if line.startswith("    2C"):
+            numbers, points = _vectors(listing, position, end + 1, width)
+            export.points.add(export.nodes(numbers), points, str(listing.path))
+        elif line.startswith("    3C"):
+            blocks += _elements(listing, position, end + 1, width)
+        # Mode shapes carry a mode number and analysis type 2.
+        elif (
+            "MODE" in header
+            and line[56:58] == " 2"
+            and text[position : position + 12].split() == ["-4", "DISP"]
+        ):
+            number = int(listing.number(header["MODE"], found.start()))
+            analysis, previous = analysis + (number <= previous), number
+            modes.append(mode := export.mode(str(number), str(analysis)))
+            export.state_frequency(
+                mode, listing.number(line[12:24], found.start()), str(listing.path)
+            )
+            if "GM" in header:
+                mode.mass, mode.mass_source = listing.number(header["GM"], found.start()), "solver"
+            numbers, shape = _vectors(listing, position, end + 1, width)
+            mode.translations.add(export.nodes(numbers), shape, f"{listing.path}: {mode.name}")
+        header, position = {}, end
+    raise listing.error(
+        len(text), "there is no closing 9999: the file is cut short or is not a .frd"
+    )
+
+
+def _vectors(listing: Listing, start: int, end: int, width: int) -> tuple[Integers, Floats]:
+    text = listing.text
+    while start < end and text.startswith((" -4", " -5"), start):
+        start = text.index("\n", start) + 1
+    layout = np.dtype([("key", "S3"), ("node", f"S{width}"), ("values", "S12", 3), ("end", "S1")])
+    with suppress(ValueError):  # Then the slow way below reads it, or finds the line at fault.
+        rows = np.frombuffer(text[start:end].encode("ascii"), layout)
+        if np.all(rows["key"] == b" -1") and np.all(rows["end"] == b"\n"):
+            return rows["node"].astype(np.int64), rows["values"].astype(np.float64)
+    found = []
+    for line in text[start:end].split("\n"):
         node, values = line[3 : 3 + width].strip(), _VECTOR.fullmatch(line[3 + width : 200])
-        if not (line.startswith(" -1") and node.isdecimal() and values):
-            raise InputError(f"{where}: expected a node's number and three values")
-        x, y, z = (_real(text, where) for text in values.groups())
-        add_vector(into, node, (x, y, z), where)
-    raise InputError(f"{path}: the file is cut short inside a block")
+        if line.startswith(" -1") and node.isdecimal() and values:
+            found.append(" ".join([node, *values.groups()]))
+        elif line.strip() and not line.startswith((" -5", " -2")):
+            raise listing.error(start, "expected a node's number and three values")
+        start += len(line) + 1
+    return listing.numbered(found, 3, start)
+
+
+def _elements(listing: Listing, start: int, end: int, width: int) -> list[Block]:
+    rows: dict[tuple[int, int], list[list[int]]] = {}
+    try:
+        for element in ("\n" + listing.text[start:end]).split("\n -1")[1:]:
+            head, *lines = element.split("\n")
+            fields = "".join(line[3:].rstrip() for line in lines)
+            nodes = [int(fields[k : k + width]) for k in range(0, len(fields), width)]
+            rows.setdefault((int(head[width : width + 5]), len(nodes)), []).append(nodes)
+        blocks = [(_KINDS[code], np.array(own, np.int64)) for (code, _), own in rows.items()]
+    except (ValueError, KeyError):
+        raise listing.error(start, "an element below is not as CalculiX writes them") from None
+    # A beam's middle node comes last.
+    return [
+        (kind, b[:, [0, 2, 1]] if (kind, b.shape[1]) == ("line", 3) else b) for kind, b in blocks
+    ]

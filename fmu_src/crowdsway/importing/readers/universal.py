@@ -1,4 +1,4 @@
-"""Universal files: nodes (15, 2411), modes (55, 2414), units (164), axes (18, 2420)."""
+"""Universal files: nodes (15, 2411), elements (2412), modes (55, 2414), units, axes."""
 
 import re
 import tempfile
@@ -10,10 +10,16 @@ import numpy as np
 from crowdsway import limits
 from crowdsway.arrays import Floats
 from crowdsway.errors import InputError
-from crowdsway.importing.export import Export, add_vector
+from crowdsway.importing.export import Export
+from crowdsway.importing.mesh import Kind
 from crowdsway.tables.text import decode, read_bytes
 
 Dataset = dict[str, Any]
+_ELEMENTS: dict[Kind, tuple[int, ...]] = {
+    "line": (11, 21, 22),
+    "face": (41, 44, 91, 94),
+    "solid": (111, 112, 115),
+}
 DISPLACEMENT, NORMAL_MODE, COMPLEX_MODES = 8, 2, (3, 7)
 
 
@@ -25,10 +31,12 @@ def read_uff(path: Path, export: Export) -> None:
         # Dataset 164 gives what a value is divided by to reach SI units.
         mass_unit = units["length"] / units["force"] if units else None
         export.state_length_unit(1 / units["length"] if units else None, str(path))
-        axes = _read_nodes(sets, export, path)
+        unreadable = _read_nodes(sets, export, path)
         for one in sets:
+            if one["type"] == 2412:
+                _read_elements(one, export)
             if one["type"] in (55, 2414):
-                _read_mode(one, axes, mass_unit, export, path)
+                _read_mode(one, unreadable, mass_unit, export, path)
     except InputError:
         raise
     except Exception as error:  # pyuff raises plain exceptions, and passes on damaged fields.
@@ -38,7 +46,7 @@ def read_uff(path: Path, export: Export) -> None:
 def _datasets(path: Path) -> list[Dataset]:
     import pyuff
 
-    data = read_bytes(path, limits.TABLE_BYTES)
+    data = read_bytes(path, limits.RESULT_BYTES)
     # pyuff opens the file itself, and expects UTF-8 unless it holds binary functions (58b).
     with tempfile.TemporaryDirectory(prefix="crowdsway-") as folder:
         plain = Path(folder) / "model.uff"
@@ -49,12 +57,12 @@ def _datasets(path: Path) -> list[Dataset]:
         kinds = file.get_set_types().tolist()
         if not kinds:
             raise InputError(f"{path}: not a universal file: it holds no dataset")
-        wanted = (15, 18, 55, 164, 2411, 2414, 2420)
+        wanted = (15, 18, 55, 164, 2411, 2412, 2414, 2420)
         return [file.read_sets(index) for index, kind in enumerate(kinds) if kind in wanted]
 
 
-def _read_nodes(sets: list[Dataset], export: Export, path: Path) -> dict[str, Floats | None]:
-    """Add the nodes, and return their own axes as rows; None for those that are not Cartesian."""
+def _read_nodes(sets: list[Dataset], export: Export, path: Path) -> set[int]:
+    """Add the nodes with their own axes, and return those whose axes are not Cartesian."""
     systems: dict[int, Floats | None] = {}
     for one in sets:
         if one["type"] == 2420:
@@ -73,21 +81,28 @@ def _read_nodes(sets: list[Dataset], export: Export, path: Path) -> dict[str, Fl
                 systems[int(label)] = (
                     rows / np.linalg.norm(rows, axis=1)[:, None] if plain else None
                 )
-    axes = {}
-    for one in sets:
-        if one["type"] in (15, 2411):
-            for node, system, x, y, z in zip(
-                *(one[k] for k in ("node_nums", "disp_cs", "x", "y", "z")), strict=True
-            ):
-                add_vector(export.nodes, str(int(node)), (float(x), float(y), float(z)), str(path))
-                if int(system) in systems:
-                    axes[str(int(node))] = systems[int(system)]
-    return axes
+    unreadable = set()
+    for one in (one for one in sets if one["type"] in (15, 2411)):
+        nodes = export.nodes(np.array(one["node_nums"], np.int64))
+        export.points.add(nodes, np.transpose([one[key] for key in "xyz"]), str(path))
+        for node, system in zip(nodes.tolist(), map(int, one["disp_cs"]), strict=True):
+            if (axes := systems.get(system)) is not None:
+                export.node_axes[node] = axes
+            elif system in systems:
+                unreadable.add(node)
+    return unreadable
+
+
+def _read_elements(one: dict[Any, Any], export: Export) -> None:
+    """The linear ones, by their type numbers. The others' nodes count as they stand."""
+    for kind, codes in _ELEMENTS.items():
+        rows = [row["nodes_nums"] for code in codes for row in one.get(code, [])]
+        export.mesh.add_rows(kind, [export.nodes(map(str, row)) for row in rows])
 
 
 def _read_mode(
     one: Dataset,
-    axes: dict[str, Floats | None],
+    unreadable: set[int],
     mass_unit: float | None,
     export: Export,
     path: Path,
@@ -108,9 +123,8 @@ def _read_mode(
     else:
         root = one["eig"] if old else complex(one["record13_field1"], one["record13_field2"])
         frequency, mass, damping = abs(root) / (2 * np.pi), 0.0, -root.real / abs(root)
-    values = (
-        np.transpose([one["r1"], one["r2"], one["r3"]]) if old else np.array(one["data_at_node"])
-    )
+    columns = [one[f"r{k}"] for k in range(1, 7) if old and f"r{k}" in one]
+    values = np.transpose(columns) if old else np.array(one["data_at_node"])
     if not old and one["data_type"] in (5, 6):
         values = values[:, 0::2] + 1j * values[:, 1::2]
     number = one["mode_n" if old else "record10_field6"]
@@ -118,19 +132,22 @@ def _read_mode(
     export.state_frequency(mode, frequency, str(path))
     # Zero is how a universal file leaves a field empty.
     mode.mass, mode.mass_unit, mode.damping_ratio = mass or None, mass_unit, damping or None
-    shape, lost = _real_shape(values[:, :3])
+    shape, lost = _real_shape(values)
     if lost > 0.1:
         export.notes.append(f"{mode.name} is complex; its nearest real shape leaves out {lost:.0%}")
-    for node, vector in zip(map(str, map(int, one["node_nums"])), shape, strict=True):
-        if node in axes and axes[node] is None:
-            raise InputError(
-                f"{path}: node {node} has cylindrical or nested axes; export in global ones"
-            )
-        x, y, z = (vector @ axes[node] if node in axes else vector).tolist()
-        add_vector(mode.translations, node, (x, y, z), f"{path}: {mode.name}")
+    nodes, mode.in_node_axes = export.nodes(np.array(one["node_nums"], np.int64)), True
+    if turned := unreadable.intersection(nodes.tolist()):
+        raise InputError(
+            f"{path}: node {export.labels[min(turned)]} has cylindrical or nested axes; export in "
+            "global ones"
+        )
+    mode.translations.add(nodes, shape[:, :3], f"{path}: {mode.name}")
+    if shape.shape[1] == 6:
+        mode.rotations.add(nodes, shape[:, 3:], f"{path}: {mode.name}")
 
 
 def _real_shape(values: Any) -> tuple[Floats, float]:
     """The shape at the phase where it is most real, and the share of its size that is left out."""
-    turned = values * np.exp(-0.5j * np.angle(np.sum(values**2)))
-    return turned.real, float(np.linalg.norm(turned.imag) / (np.linalg.norm(turned) or 1))
+    turned = values * np.exp(-0.5j * np.angle(np.sum(values[:, :3] ** 2)))
+    moves = turned[:, :3]
+    return turned.real, float(np.linalg.norm(moves.imag) / (np.linalg.norm(moves) or 1))
