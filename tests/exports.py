@@ -4,6 +4,7 @@ It has a lateral mode at 0.9 Hz, a vertical one at 1.4 Hz and a second lateral o
 """
 
 import numpy as np
+import pytest
 
 STATIONS = np.linspace(0, 60, 13)
 HERTZ = (0.9, 1.4, 2.1)
@@ -28,6 +29,17 @@ def shapes(mass_unit=1.0, radius=None):
         w * d / np.sqrt(m / mass_unit)
         for w, d, m in zip(waves, (lateral, up, -lateral), PEAK_MASSES, strict=True)
     ]
+
+
+def check_bridge(case, length=60.0):
+    assert case.bridge.length == pytest.approx(length, rel=1e-5)
+    found = [(mode.hertz, mode.modal_mass, mode.damping_ratio) for mode in case.bridge.modes]
+    assert np.array(found) == pytest.approx(
+        np.array([(0.9, 40_000, 0.005), (2.1, 62_500, 0.005)]), rel=1e-4
+    )
+    assert case.bridge.modes[0].shape.values == pytest.approx(
+        np.sin(np.pi * STATIONS / 60), abs=1e-4
+    )
 
 
 def _modal_rows(mass_unit=1.0, radius=None):

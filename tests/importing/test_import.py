@@ -11,6 +11,7 @@ import crowdsway
 import exports
 from crowdsway import ImportOptions, InputError
 from crowdsway.importing.conversion import convert
+from exports import check_bridge
 from support import infinity, shared_data
 
 DAMPED = {"damping": [0.005]}
@@ -48,17 +49,6 @@ SOURCES = {
     ),
     "universal": (lambda f: one_file(f, "model.UNV", exports.uff()), {}),
 }
-
-
-def check_bridge(case, length=60.0):
-    assert case.bridge.length == pytest.approx(length, rel=1e-5)
-    found = [(mode.hertz, mode.modal_mass, mode.damping_ratio) for mode in case.bridge.modes]
-    assert np.array(found) == pytest.approx(
-        np.array([(0.9, 40_000, 0.005), (2.1, 62_500, 0.005)]), rel=1e-4
-    )
-    assert case.bridge.modes[0].shape.values == pytest.approx(
-        np.sin(np.pi * exports.STATIONS / 60), abs=1e-4
-    )
 
 
 @pytest.mark.parametrize("source", SOURCES)

@@ -1,53 +1,36 @@
 """Turning what FE exports say, and what the user adds, into a case."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from crowdsway import limits
-from crowdsway.arrays import Floats, plain
 from crowdsway.case.schema import FORMAT, Case
 from crowdsway.errors import InputError
-from crowdsway.importing.deck.line import DeckLine, deck_line
+from crowdsway.importing.deck.finding import find_deck
+from crowdsway.importing.deck.line import DeckLine
 from crowdsway.importing.export import Export, FeMode
+from crowdsway.importing.masses import ask_for_the_unsaid, for_each_mode, modal_masses
+from crowdsway.importing.model import FeModel, fe_model
+from crowdsway.importing.notes import notes_to_check
+from crowdsway.importing.options import ImportOptions, named_unit
 from crowdsway.importing.reading import read_export
-from crowdsway.tables.units import LENGTHS, MASSES, unit_key
-
-LEAST_LATERAL_SHARE = 0.05
-HIGHEST_FREQUENCY = 3.0
-RIGID_BODY_FREQUENCY = 0.01
-
-
-@dataclass(frozen=True)
-class ImportOptions:
-    """What the files do not say. Each is the option of the same name of `import-modes`.
-
-    `damping` and `modal_mass` hold one value for all modes, or one for each mode that is kept.
-    """
-
-    damping: Sequence[float] = ()
-    modal_mass: Sequence[float] = ()
-    length_unit: str | None = None
-    mass_unit: str | None = None
-    deck_nodes: str | None = None
-    up: str = "z"
-    lateral: str | None = None
-    modes: Sequence[str] = ()
-    width: float | None = None
-    name: str | None = None
-
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            object.__setattr__(self, name, plain(value))
+from crowdsway.importing.selection import complete_modes, kept_modes
+from crowdsway.importing.shapes import LateralShape, lateral_shape, tabulated_shapes
+from crowdsway.tables.units import LENGTHS
 
 
 @dataclass(frozen=True)
 class ImportedMode:
-    """`lateral_share` is the lateral part of the mean square of the deck's motion."""
+    """`lateral_share` is the lateral part of the mean square of the deck's motion.
+
+    A plain table gives no direction, so there the share is `assumed`. `mass_per_metre` (kg/m) is
+    that of a uniform deck with this modal mass and lateral shape.
+    """
 
     name: str
     frequency: float
@@ -55,59 +38,127 @@ class ImportedMode:
     kept: bool
     modal_mass: float | None = None
     damping_ratio: float | None = None
+    mass_per_metre: float | None = None
+    assumed: bool = False
 
 
 @dataclass(frozen=True)
 class Conversion:
-    """The case, every mode found, and what the user should check."""
+    """The case, every mode found, and what the user should check.
+
+    `model` and `line` are the FE model and its walking line, if the files held nodes.
+    """
 
     case: Case
-    modes: list[ImportedMode]
+    modes: list[ImportedMode] = field(repr=False)
     notes: list[str]
+    model: FeModel | None = field(default=None, repr=False)
+    line: DeckLine | None = field(default=None, repr=False)
+
+    @property
+    def largest_gap(self) -> float:
+        """Between two stations of the shapes, in m."""
+        return float(np.diff(self.case.bridge.modes[0].shape.positions).max())
 
 
 def convert(paths: Sequence[Path], options: ImportOptions) -> Conversion:
     """Read the files and make a case whose shapes peak at 1."""
-    export = read_export(paths)
+    with np.errstate(all="ignore"):
+        return convert_export(read_export(paths), options, paths[0].stem, tuple(paths))
+
+
+def convert_export(
+    export: Export, options: ImportOptions, name: str, inputs: tuple[Path, ...] = ()
+) -> Conversion:
+    """The same, from what has been read."""
     try:
         with np.errstate(all="ignore"):
-            return _convert(export, options, tuple(paths))
+            return _convert(export, options, name, inputs)
     except InputError as error:
-        raise InputError(f"{export.sources}: {error}") from None
+        if not str(error).startswith(tuple(map(str, inputs))):
+            error.args = (f"{export.sources}: {error}",)
+        raise
 
 
-def _convert(export: Export, options: ImportOptions, paths: tuple[Path, ...]) -> Conversion:
-    line = _line(export, options)
-    distance, shapes, shares = _lateral_shapes(export, line)
-    found = list(export.modes.values())
-    kept = _choose(export, shares, options.modes)
-    modes = _completed([found[index] for index in kept], export, options, plain=line is None)
-    metres = _unit(options.length_unit, LENGTHS, "--length-unit") or export.length_unit or 1.0
-    positions = ((distance - distance[0]) * metres).tolist()
-    listing = [
-        ImportedMode(m.name, m.frequency or 0.0, s, False)
-        for m, s in zip(found, shares, strict=True)
-    ]
-    tables = []
-    for index, mode in zip(kept, modes, strict=True):
-        peak = shapes[index][np.argmax(np.abs(shapes[index]))]
-        if not shares[index] > 1e-12:
+def _convert(
+    export: Export, options: ImportOptions, name: str, inputs: tuple[Path, ...]
+) -> Conversion:
+    found = complete_modes(export, options)
+    plain = not any(mode.translations for mode in found)
+    ask_for_the_unsaid(found, export, options, plain, kept=False)
+    metres = _metres(export, options, plain)
+    model = line = None
+    if plain:
+        shapes = tabulated_shapes(found, metres, options)
+    else:
+        if options.modes:
+            found = [found[k] for k in sorted(_readable(found, options))]
+        model = fe_model(export, found, metres, bool(options.deck_nodes))
+        line = find_deck(model, options, metres)
+        shapes = [lateral_shape(model, line, k, options) for k in range(len(found))]
+    kept = kept_modes(found, [shape.share for shape in shapes], options.modes)
+    modes, own = [found[k] for k in kept], [shapes[k] for k in kept]
+    ask_for_the_unsaid(modes, export, options, plain, kept=True)
+    for mode, shape in zip(modes, own, strict=True):
+        if not shape.share > 1e-12:
             raise InputError(f"--modes: {mode.name} does not move the deck laterally")
-        mass = float(np.float64(mode.mass) * (mode.mass_unit or 1.0) / peak**2)
-        own: dict[str, Any] = {"modal_mass": mass, "damping_ratio": mode.damping_ratio}
-        listing[index] = replace(listing[index], kept=True, **own)
-        shape = {"positions": positions, "values": (shapes[index] / peak + 0.0).tolist()}
-        tables.append({"name": mode.name, "frequency": mode.frequency, "shape": shape, **own})
-    origin = float(distance[0] * metres)
+    listing = [
+        ImportedMode(mode.name, mode.frequency or 0.0, shape.share, False, assumed=plain)
+        for mode, shape in zip(found, shapes, strict=True)
+    ]
+    masses = modal_masses(modes, own, export, options, metres)
+    ratios = for_each_mode(options.damping, len(modes), "--damping")
+    for k, mass, ratio in zip(kept, masses, ratios, strict=True):
+        listing[k] = replace(
+            listing[k],
+            kept=True,
+            modal_mass=mass,
+            damping_ratio=found[k].damping_ratio if ratio is None else ratio,
+            mass_per_metre=mass / shapes[k].square,
+        )
+    tables = _case_tables(export, options, [listing[k] for k in kept], own)
+    tables |= {
+        "name": options.name or name,
+        "ports": _ports(model, line, own[0]) if model and line else {},
+    }
+    case = Case.validated(tables, "the imported case", inputs=(*inputs, *export.included))
+    export.notes += notes_to_check(found, kept, shapes, options, model, line)
+    return Conversion(case, listing, export.notes, model, line)
+
+
+def _readable(modes: list[FeMode], options: ImportOptions) -> set[int]:
+    """The modes named, and the others that are as complete; those are listed, and show the deck."""
+    named = kept_modes(modes, [], options.modes)
+    counts = [sum(len(piece[0]) for piece in mode.translations.pieces) for mode in modes]
+    return {*named, *(k for k, count in enumerate(counts) if count == counts[named[0]])}
+
+
+def _metres(export: Export, options: ImportOptions, plain: bool) -> float:
+    given = named_unit(options.length_unit, LENGTHS, "--length-unit")
+    if given and export.length_unit and not plain and not math.isclose(given, export.length_unit):
+        export.notes.append(
+            f"--length-unit {options.length_unit} replaces the files' own unit of "
+            f"{export.length_unit:g} m"
+        )
+    return given or export.length_unit or 1.0
+
+
+def _case_tables(
+    export: Export, options: ImportOptions, modes: list[ImportedMode], shapes: list[LateralShape]
+) -> dict[str, Any]:
+    origin = float(shapes[0].distance[0])
+    positions = (shapes[0].distance - origin).tolist()
     if origin:
         export.notes.append(f"Positions are now measured from the first station, at {origin:g} m")
-    if options.width is None:
-        export.notes.append("assess needs the walkway's width: give --width, or add bridge.width")
+    tables = [
+        {key: getattr(mode, key) for key in ("name", "frequency", "modal_mass", "damping_ratio")}
+        | {"shape": {"positions": positions, "values": (shape.values / shape.peak + 0.0).tolist()}}
+        for mode, shape in zip(modes, shapes, strict=True)
+    ]
     dampers = [damper | {"position": damper["position"] - origin} for damper in export.dampers]
-    step = float(f"{min(0.01, 0.02 / max(max(m.frequency or 0.0 for m in modes), 1e-9)):.1g}")
-    data = {
+    step = float(f"{min(0.01, 0.02 / max(1e-9, *(mode.frequency for mode in modes))):.1g}")
+    return {
         "format": FORMAT,
-        "name": options.name or paths[0].stem,
         "bridge": {
             "length": positions[-1],
             "width": options.width,
@@ -119,133 +170,18 @@ def _convert(export: Export, options: ImportOptions, paths: tuple[Path, ...]) ->
             "walkers": 100,
             "gait_frequency": {"mean": 0.9, "sd": 0.08},
         },
-        "ports": _ports(line, positions) if line else {},
         "run": {"duration": min(300.0, 1e6 * step), "step": step},
     }
-    return Conversion(
-        Case.validated(data, "the imported case", inputs=paths), listing, export.notes
-    )
 
 
-def _line(export: Export, options: ImportOptions) -> DeckLine | None:
-    shapes = [mode.translations for mode in export.modes.values()]
-    if not any(shapes):
-        return None
-    nodes = {
-        label: at for label, at in export.nodes.items() if all(label in shape for shape in shapes)
-    }
-    if not nodes:
-        raise InputError("no node has both coordinates and a value in every mode")
-    if not np.abs(list(nodes.values())).max() < 1e30:
-        raise InputError("a node's coordinate is not a usable number")
-    line = deck_line(nodes, options.deck_nodes, options.up, options.lateral)
-    if not options.deck_nodes:
-        export.notes.append(
-            f"Took {len(line.nodes)} nodes from {line.nodes[0]} to {line.nodes[-1]} as the deck, "
-            f"with {options.up} up. Check this; --deck-nodes and --up change it"
-        )
-    return line
-
-
-def _lateral_shapes(
-    export: Export, line: DeckLine | None
-) -> tuple[Floats, list[Floats], list[float]]:
-    """Distance along the deck, each mode's lateral values there, and its lateral share."""
-    if not line:
-        tables = [mode.along_deck for mode in export.modes.values() if mode.along_deck]
-        distance = np.unique(np.concatenate([positions for positions, _ in tables]))
-        if any(
-            (positions[0], positions[-1]) != (distance[0], distance[-1]) for positions, _ in tables
-        ):
-            raise InputError("the shapes cover different stretches of the deck")
-        shapes = [np.interp(distance, *table) for table in tables]
-        return distance, shapes, [float(shape.any()) for shape in shapes]
-    shapes, shares = [], []
-    for mode in export.modes.values():
-        motion = np.array([mode.translations[node] for node in line.nodes])
-        shapes.append((motion * line.lateral).sum(axis=1))
-        lateral, whole = np.trapezoid([shapes[-1] ** 2, (motion**2).sum(axis=1)], line.distance)
-        shares.append(min(1.0, float(lateral / whole)) if 0 < whole < math.inf else 0.0)
-    return line.distance, shapes, shares
-
-
-def _choose(export: Export, shares: list[float], named: Sequence[str]) -> list[int]:
-    """The modes named, else the lateral ones that walking can reach, else the lowest of them."""
-    found = list(export.modes.values())
-    if named:
-        known = replace(export, modes=dict(export.modes))
-        wanted = [known.mode(name) for name in named]
-        if unknown := [mode.name for mode in wanted if mode.frequency is None]:
-            raise InputError(f"--modes: there is no {unknown[0]}")
-        return sorted({found.index(mode) for mode in wanted}, key=lambda k: wanted.index(found[k]))
-    hertz = [mode.frequency or 0.0 for mode in found]
-    lateral = [
-        k
-        for k, share in enumerate(shares)
-        if share >= LEAST_LATERAL_SHARE and hertz[k] > RIGID_BODY_FREQUENCY
-    ]
-    if not lateral:
-        listing = "; ".join(
-            f"{m.name}, {f:.4g} Hz, {s:.0%}"
-            for m, f, s in zip(found[:12], hertz, shares, strict=False)
-        )
-        raise InputError(f"no mode moves the deck laterally ({listing}). Check --up and --lateral")
-    return [k for k in lateral if hertz[k] <= HIGHEST_FREQUENCY] or lateral[:1]
-
-
-def _completed(
-    modes: list[FeMode], export: Export, options: ImportOptions, plain: bool
-) -> list[FeMode]:
-    """The kept modes with the options applied. Asks at once for all that is still missing."""
-    for option, key, values in (
-        ("--damping", "damping_ratio", options.damping),
-        ("--modal-mass", "mass", options.modal_mass),
-    ):
-        if len(values) not in (0, 1, len(modes)):
-            raise InputError(
-                f"{option}: give one value, or one for each of the {len(modes)} kept modes"
-            )
-        for index, mode in enumerate(modes if values else ()):
-            setattr(mode, key, values[index % len(values)])
-    for mode in modes:
-        mode.mass_unit = _unit(options.mass_unit, MASSES, "--mass-unit") or mode.mass_unit
-    missing = {
-        "--damping (a ratio: 0.005 is 0.5 %)": any(mode.damping_ratio is None for mode in modes),
-        "--modal-mass (for the shapes as exported; 1 if mass-normalised)": any(
-            m.mass is None for m in modes
-        ),
-    }
-    units = {
-        "--length-unit (m, mm, ft, in)": not (options.length_unit or export.length_unit),
-        "--mass-unit (kg for N and m; t for kN and m, or N and mm)": any(
-            m.mass_unit is None for m in modes
-        ),
-    }
-    if plain and any(units.values()):
-        export.notes.append("Columns without a unit are read as in a case file: m, kg and Hz")
-    if asked := [
-        option for option, lacking in (missing if plain else missing | units).items() if lacking
-    ]:
-        listing = ", ".join(f"{mode.name} at {mode.frequency:.4g} Hz" for mode in modes[:12])
-        raise InputError(f"read {listing}, but the files do not say all. Give " + ", ".join(asked))
-    return modes
-
-
-def _unit(name: str | None, units: Mapping[str, float], option: str) -> float | None:
-    if name is not None and unit_key(name) not in units:
-        raise InputError(f"{option}: unknown unit {name!r}; known: {', '.join(units)}")
-    return None if name is None else units[unit_key(name)]
-
-
-def _ports(line: DeckLine, positions: list[float]) -> dict[str, Any]:
-    count = len(positions)
+def _ports(model: FeModel, line: DeckLine, shape: LateralShape) -> dict[str, Any]:
+    count = len(line.nodes)
     picks = np.linspace(0, count - 1, min(count, limits.PORTS)).round().astype(int)
-    directions = (np.round(line.lateral[picks], 9) + 0.0).tolist()
+    directions = (np.round(np.asarray(shape.directions)[picks], 9) + 0.0).tolist()
+    labels = [model.labels[node] for node in line.nodes[picks]]
+    numbers = [int(n) if n.isascii() and n.isdecimal() and len(n) < 18 else n for n in labels]
     return {
-        "positions": [positions[k] for k in picks],
-        "nodes": [
-            int(n) if n.isascii() and n.isdecimal() and len(n) < 18 else n
-            for n in (line.nodes[k] for k in picks)
-        ],
+        "positions": line.distance[picks].tolist(),
+        "nodes": numbers if all(labels) else [],
         "directions": directions[:1] if directions == directions[:1] * len(picks) else directions,
     }

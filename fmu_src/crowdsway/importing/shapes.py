@@ -1,0 +1,67 @@
+"""A mode's lateral motion along the deck."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from crowdsway.arrays import Floats
+from crowdsway.errors import InputError
+from crowdsway.importing.deck.line import DeckLine
+from crowdsway.importing.export import FeMode
+from crowdsway.importing.model import FeModel
+from crowdsway.importing.options import ImportOptions, direction
+
+
+@dataclass(frozen=True)
+class LateralShape:
+    """A mode's lateral motion along the deck, as exported, with the lateral unit vectors."""
+
+    distance: Floats
+    values: Floats
+    directions: Floats | None
+    share: float
+
+    @property
+    def peak(self) -> float:
+        """The value that is largest in size."""
+        return float(self.values[np.argmax(np.abs(self.values))])
+
+    @property
+    def square(self) -> float:
+        """`∫φ² ds` in m, for a peak of 1."""
+        return float(np.trapezoid((self.values / self.peak) ** 2, self.distance))
+
+
+def tabulated_shapes(
+    modes: list[FeMode], metres: float, options: ImportOptions
+) -> list[LateralShape]:
+    """The shapes of plain tables, on the stations of all of them."""
+    if options.walkway_height:
+        raise InputError(
+            "--walkway-height: a plain table has no rotations; give the walkway's shapes"
+        )
+    tables = [mode.along_deck for mode in modes if mode.along_deck]
+    distance = np.unique(np.concatenate([positions for positions, _ in tables]))
+    if any((at[0], at[-1]) != (distance[0], distance[-1]) for at, _ in tables):
+        raise InputError("the shapes cover different stretches of the deck")
+    shapes = [np.interp(distance, *table) for table in tables]
+    return [LateralShape(distance * metres, shape, None, float(shape.any())) for shape in shapes]
+
+
+def lateral_shape(
+    model: FeModel, line: DeckLine, mode: int, options: ImportOptions
+) -> LateralShape:
+    """A mode of an FE model along its walking line, at the height of the walkway."""
+    motion, lateral = line.motion(model, mode), line.left
+    if options.lateral:
+        lateral = np.broadcast_to(direction(options.lateral, "--lateral"), motion.shape)
+    if options.walkway_height:
+        twist = line.twist(model, mode, direction(options.up, "--up"))
+        if twist is None:
+            raise InputError("--walkway-height: the files hold no rotations for the deck's nodes")
+        motion = motion - options.walkway_height * twist[:, None] * line.left
+    values = (motion * lateral).sum(axis=1)
+    part, whole = np.trapezoid([values**2, (motion**2).sum(axis=1)], line.distance)
+    share = min(1.0, float(part / whole)) if 0 < whole < math.inf else 0.0
+    return LateralShape(line.distance, values, lateral, share)
