@@ -46,7 +46,12 @@ LIMITS = {
     "SEEDS": "Seeds in a threshold search",
     "NESTING": "Levels of nesting in a case",
     "CASE_BYTES": "Bytes in a case file",
-    "TABLE_BYTES": "Bytes in an export or results file, and in a workbook once unpacked",
+    "TABLE_BYTES": "Bytes in a table or results file, and in a workbook once unpacked",
+    "RESULT_BYTES": "Bytes in a solver's own output or input file",
+    "INCLUDED_FILES": "Files that an FE input includes",
+    "NODES": "Nodes in an FE model",
+    "EXPORTED_MODES": "Modes in an FE export",
+    "SHAPE_VALUES": "Nodes times modes in an FE export",
     "TABLE_CELLS": "Cells in a table file",
     "HISTORY_VALUES": "Values in a history; `simulate` keeps every k-th step of a longer one",
 }

@@ -13,13 +13,14 @@ from crowdsway.errors import CrowdswayError, InputError, NotApplicableError
 from crowdsway.fmu.build import build, export_gait
 from crowdsway.hosts.loads import LoadExport, export_loads
 from crowdsway.hosts.opensees import OpenSeesCrowd
-from crowdsway.importing.conversion import Conversion, ImportOptions
+from crowdsway.importing.conversion import Conversion
+from crowdsway.importing.options import ImportOptions
 from crowdsway.paper_figures.page import paper
 from crowdsway.report.outputs import save_outputs
 from crowdsway.theory.stability import Stability, stability
 from crowdsway.workflows.assess import assess
 from crowdsway.workflows.check import check
-from crowdsway.workflows.import_modes import import_modes
+from crowdsway.workflows.import_modes import import_arrays, import_modes
 
 __all__ = [
     "Case",
@@ -45,6 +46,7 @@ __all__ = [
     "diagnose",
     "export_gait",
     "export_loads",
+    "import_arrays",
     "import_modes",
     "init_case",
     "load_case",

@@ -19,6 +19,13 @@ def test_a_beam_in_opensees_has_the_modal_bridges_critical_number(tmp_path):
     assert modal == pytest.approx(123, rel=0.02)
 
 
+def test_arrays_from_opensees_imply_the_models_mass_per_metre(tmp_path):
+    needs("openseespy")
+    output = python(ROOT / "examples" / "opensees_import.py", tmp_path).stdout
+    assert float(output.split("implies ")[1].split()[0]) == pytest.approx(1800, rel=0.02)
+    assert (tmp_path / "case-shapes.png").exists()
+
+
 def test_loads_replayed_in_calculix_give_our_response(tmp_path):
     needs("ccx")
     example = runpy.run_path(str(ROOT / "examples" / "calculix_model.py"))

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from crowdsway.cli import analysis, documents, exchange
+from crowdsway.cli import analysis, documents, exchange, importing
 from crowdsway.cli.console import show_warning
 from crowdsway.errors import CrowdswayError
 from crowdsway.version import __version__
@@ -24,7 +24,7 @@ for command in (
     analysis.validate,
     exchange.cases,
     exchange.init,
-    exchange.import_modes,
+    importing.import_modes,
     analysis.stability,
     analysis.simulate,
     analysis.threshold,

@@ -111,14 +111,21 @@ def threshold(found: "Threshold") -> Lines:
 
 def conversion(found: "Conversion") -> Lines:
     """Every mode that was found, and what to check."""
-    bridge, rows = found.case.bridge, [["Mode", "Hz", "Lateral share", "Modal mass, kg", "Damping"]]
+    bridge = found.case.bridge
+    rows = [["Mode", "Hz", "Lateral share", "Modal mass, kg", "Implies, kg/m", "Damping"]]
     for mode in found.modes:
-        kept = (
-            [f"{mode.modal_mass:.6g}", f"{mode.damping_ratio:.3%}"]
-            if mode.kept
-            else ["left out", ""]
-        )
-        rows.append([mode.name, f"{mode.frequency:.4f}", f"{mode.lateral_share:.0%}", *kept])
+        kept = ["left out", "", ""]
+        if mode.kept:
+            kept = [
+                f"{mode.modal_mass:.6g}",
+                f"{mode.mass_per_metre:.4g}",
+                f"{mode.damping_ratio:.3%}",
+            ]
+        share = "assumed lateral" if mode.assumed else f"{mode.lateral_share:.0%}"
+        rows.append([mode.name, f"{mode.frequency:.4f}", share, *kept])
     yield table(rows)
     yield from (f"{note}." for note in found.notes)
-    yield f"The deck is {bridge.span:.6g} m long, with {len(bridge.dampers)} damper(s)."
+    yield (
+        f"The deck is {bridge.span:.6g} m long, with {len(bridge.dampers)} damper(s). The largest "
+        f"gap between its stations is {found.largest_gap:.3g} m."
+    )

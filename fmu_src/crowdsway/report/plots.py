@@ -92,6 +92,12 @@ def stability_plot(found: Stability) -> Figure:
 def shapes_plot(case: Case) -> Figure:
     """The mode shapes, scaled to peak at 1, and where the dampers are."""
     figure, axes = panels(height=2.6)
+    draw_shapes(figure, axes, case)
+    return figure
+
+
+def draw_shapes(figure: Any, axes: Any, case: Case) -> None:
+    """The same, into part of a figure."""
     stations = deck.stations_in(case, (0.0, case.bridge.span))
     for number, (mode, shape) in enumerate(
         zip(case.bridge.modes, deck.shapes_at(case, stations), strict=True), 1
@@ -103,7 +109,6 @@ def shapes_plot(case: Case) -> Figure:
     mark_dampers(axes, case)
     axes.set(xlabel="Position along the deck, m", ylabel="Lateral shape")
     figure.legend(loc="outside right upper")
-    return figure
 
 
 def mark_dampers(axes: Any, case: Case) -> None:
