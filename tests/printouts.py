@@ -4,13 +4,14 @@ With `turned`, every node's results are in axes of its own, a quarter turn about
 """
 
 import struct
+from itertools import pairwise
 
 import numpy as np
 
 from exports import HERTZ, NODES, geometry, sap, shapes
 
 TURN = np.array([[0, 1, 0], [-1, 0, 0], [0, 0, 1.0]])
-BEAMS = list(enumerate(zip(NODES, NODES[1:], strict=False), 1))
+BEAMS = list(enumerate(pairwise(NODES), 1))
 POINTS = list(zip(NODES, geometry()[0].tolist(), strict=True))
 
 
