@@ -9,9 +9,9 @@ from memory import peak_bytes
 from timing import race, step_times, verdict
 
 import crowdsway
+from crowdsway.c_engine.compiler import zig_cc
+from crowdsway.c_engine.master import available_instruction_sets
 from crowdsway.cosim.compiled_pair import CompiledCoupling
-from crowdsway.native.compiler import zig_cc
-from crowdsway.native.master import available_instruction_sets
 
 SIZES = (1000, 10_000, 100_000, 1_000_000)
 VAN_DER_POL_OPERATIONS = 60

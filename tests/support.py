@@ -14,7 +14,7 @@ import pytest
 
 import crowdsway
 from crowdsway.case.components import crowd_component
-from crowdsway.engine.variables import start_values
+from crowdsway.numpy_engine.variables import start_values
 from crowdsway.walkers.crowd import CrowdModel
 
 ROOT = Path(__file__).parents[1]

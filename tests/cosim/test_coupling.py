@@ -10,11 +10,11 @@ from scipy.integrate import solve_ivp
 
 import crowdsway
 from crowdsway.analysis.threshold import search, smallest
+from crowdsway.c_engine.master import available_instruction_sets
 from crowdsway.case.storage import case_text
 from crowdsway.cosim.compiled_pair import CompiledCoupling
 from crowdsway.cosim.measure import measure
 from crowdsway.cosim.run import couple
-from crowdsway.native.master import available_instruction_sets
 from crowdsway.parallel import no_progress
 from support import (
     ENGINES,

@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 import crowdsway
-from crowdsway.native.compiler import fmi_headers, zig_cc
-from crowdsway.native.platforms import PLATFORMS
+from crowdsway.c_engine.compiler import fmi_headers, zig_cc
+from crowdsway.c_engine.platforms import PLATFORMS
 from fmi_host import built, unpacked
 from support import FIG3, LAWS, NORTH, busy, needs, python, run
 

@@ -8,12 +8,12 @@ from typing import Any, TypedDict
 from crowdsway.analysis.growth import growth_rate
 from crowdsway.analysis.simulate import CEILING
 from crowdsway.analysis.wobble import is_locked
+from crowdsway.c_engine.compiler import engine_digest
 from crowdsway.case.schema import Case
 from crowdsway.cosim.compiled_pair import CompiledCoupling
 from crowdsway.cosim.measure import measure
 from crowdsway.digests import digest
 from crowdsway.errors import CrowdswayError
-from crowdsway.native.compiler import engine_digest
 from crowdsway.theory.growth import grows
 from crowdsway.version import __version__
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..arrays import Floats
-from ..engine.inputs import END, InputHistory
-from ..engine.model import Model, ModelError, count_substeps
-from ..engine.variables import INPUT_TIMING, WALKERS
+from ..numpy_engine.inputs import END, InputHistory
+from ..numpy_engine.model import Model, ModelError, count_substeps
+from ..numpy_engine.variables import INPUT_TIMING, WALKERS
 from .plan import FIRST_MODE, BridgePlan
 from .structure import assemble
 

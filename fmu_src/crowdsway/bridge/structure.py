@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Complexes, Floats
-from ..engine.variables import WALKERS
+from ..numpy_engine.variables import WALKERS
 from .plan import FIRST_MODE, WALKER_MASS, BridgePlan
 
 

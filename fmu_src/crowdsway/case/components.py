@@ -8,7 +8,7 @@ from crowdsway.bridge.plan import BridgePlan
 from crowdsway.case.plans import bridge_plan, crowd_plan
 from crowdsway.case.schema import Case
 from crowdsway.case.variables import bridge_variables, crowd_variables
-from crowdsway.engine.variables import Variable
+from crowdsway.numpy_engine.variables import Variable
 from crowdsway.walkers.gait import Gait
 from crowdsway.walkers.plan import CrowdPlan
 

@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field, StrictBool, model_validator
 
 from crowdsway import limits
 from crowdsway.case.fields import Count, NonNegative, Section, Spread, problem, suggestion
-from crowdsway.engine.variables import SMALLEST
+from crowdsway.numpy_engine.variables import SMALLEST
 from crowdsway.walkers import GAITS
 from crowdsway.walkers.gait import Gait, Property
 from crowdsway.walkers.population import FREE_SPEED

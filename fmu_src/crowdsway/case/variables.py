@@ -6,8 +6,8 @@ from crowdsway import limits
 from crowdsway.bridge import plan as bridge_layout
 from crowdsway.bridge.plan import BridgePlan
 from crowdsway.case.schema import Case
-from crowdsway.engine.inputs import TIMINGS
-from crowdsway.engine.variables import INPUT_TIMING, SMALLEST, WALKERS, Role, Variable
+from crowdsway.numpy_engine.inputs import TIMINGS
+from crowdsway.numpy_engine.variables import INPUT_TIMING, SMALLEST, WALKERS, Role, Variable
 from crowdsway.walkers import plan as crowd_layout
 from crowdsway.walkers.gait import Gait
 from crowdsway.walkers.plan import CrowdPlan

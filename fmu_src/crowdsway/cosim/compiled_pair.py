@@ -7,11 +7,11 @@ from contextlib import contextmanager
 import numpy as np
 
 from crowdsway.arrays import Floats
+from crowdsway.c_engine.master import LANES, c_plan, instruction_set_code, master_library
 from crowdsway.case.schema import Case
 from crowdsway.cosim.coupling import Coupling, Pair, Settings
-from crowdsway.engine.model import ModelError
-from crowdsway.engine.variables import start_values
-from crowdsway.native.master import LANES, c_plan, instruction_set_code, master_library
+from crowdsway.numpy_engine.model import ModelError
+from crowdsway.numpy_engine.variables import start_values
 from crowdsway.walkers.plan import FALLEN, WALKERS_PRESENT
 
 

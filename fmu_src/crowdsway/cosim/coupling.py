@@ -13,8 +13,8 @@ from crowdsway.arrays import Floats
 from crowdsway.case.components import AnyComponent, bridge_component, crowd_component
 from crowdsway.case.deck import with_only
 from crowdsway.case.schema import Case
-from crowdsway.engine.variables import Variable
 from crowdsway.errors import InputError
+from crowdsway.numpy_engine.variables import Variable
 
 Settings = Mapping[str, float]
 """Parameter values by FMU variable name. Each goes to whichever FMU has that parameter."""

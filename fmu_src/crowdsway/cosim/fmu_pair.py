@@ -19,10 +19,10 @@ from crowdsway.case.components import AnyComponent
 from crowdsway.case.schema import Case
 from crowdsway.choices import Engine
 from crowdsway.cosim.coupling import Coupling, Pair, Settings
-from crowdsway.engine.instance import Instance, deserialize
-from crowdsway.engine.model import ModelError
 from crowdsway.errors import CrowdswayError, NotApplicableError
 from crowdsway.fmu.build import build
+from crowdsway.numpy_engine.instance import Instance, deserialize
+from crowdsway.numpy_engine.model import ModelError
 from crowdsway.walkers.crowd import CrowdModel
 from crowdsway.walkers.plan import FALLEN, ORDER_PARAMETER, WALKERS_PRESENT
 

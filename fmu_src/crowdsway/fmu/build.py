@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Literal
 
 from crowdsway.arrays import plain
+from crowdsway.c_engine.platforms import PLATFORMS, host_platform
 from crowdsway.case.components import AnyComponent, bridge_component, crowd_component
 from crowdsway.case.schema import Case
 from crowdsway.case.storage import CaseLike, as_case
@@ -14,7 +15,6 @@ from crowdsway.fmu.documentation import port_table
 from crowdsway.fmu.native_fmu import native_fmu
 from crowdsway.fmu.python_fmu import python_fmu
 from crowdsway.fmu.ssp import system_package
-from crowdsway.native.platforms import PLATFORMS, host_platform
 from crowdsway.parallel import Progress, no_progress, part_of
 from crowdsway.walkers.custom import CustomGait, GaitLaw
 

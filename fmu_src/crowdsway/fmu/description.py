@@ -6,9 +6,9 @@ from xml.etree.ElementTree import Element
 
 from crowdsway.case.components import AnyComponent
 from crowdsway.digests import digest
-from crowdsway.engine.variables import LARGEST, TIME, Variable
 from crowdsway.fmu.archive import add, xml_text
 from crowdsway.fmu.units import base_exponents
+from crowdsway.numpy_engine.variables import LARGEST, TIME, Variable
 from crowdsway.version import __version__
 
 

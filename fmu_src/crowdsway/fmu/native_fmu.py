@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
+from crowdsway.c_engine.compiler import shared_library
+from crowdsway.c_engine.platforms import Platform, binary_files
+from crowdsway.c_engine.sources import case_source, engine_files, fmu_units
 from crowdsway.case.components import AnyComponent
 from crowdsway.fmu.archive import Files, zip_bytes
 from crowdsway.fmu.description import build_description, model_description, token_of
 from crowdsway.fmu.documentation import documentation_page
-from crowdsway.native.compiler import shared_library
-from crowdsway.native.platforms import Platform, binary_files
-from crowdsway.native.sources import case_source, engine_files, fmu_units
 from crowdsway.parallel import Progress, no_progress
 
 

@@ -14,15 +14,22 @@ from crowdsway.fmu.description import model_description, token_of
 from crowdsway.fmu.documentation import documentation_page
 from crowdsway.walkers.custom import GaitLaw
 
-CARRIED = ("arrays.py", "errors.py", "limits.py", "engine/*.py", "walkers/*.py", "bridge/*.py")
+CARRIED = (
+    "arrays.py",
+    "errors.py",
+    "limits.py",
+    "numpy_engine/*.py",
+    "walkers/*.py",
+    "bridge/*.py",
+)
 
 _ENTRY = '''"""Generated from the case."""
 from functools import partial
 
 from {package}.bridge.model import BridgeModel
 from {package}.bridge.plan import BridgePlan
-from {package}.engine.slave import Slave, lend
-from {package}.engine.variables import Variable
+from {package}.numpy_engine.slave import Slave, lend
+from {package}.numpy_engine.variables import Variable
 from {package}.walkers import GAITS
 from {package}.walkers.crowd import CrowdModel
 from {package}.walkers.custom import CustomGait

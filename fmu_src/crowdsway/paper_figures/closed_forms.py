@@ -5,7 +5,7 @@ import numpy as np
 from crowdsway import theory
 from crowdsway.case.components import crowd_component
 from crowdsway.case.schema import Case
-from crowdsway.engine.variables import start_values
+from crowdsway.numpy_engine.variables import start_values
 from crowdsway.paper_figures.plate import Plate, columns_csv
 from crowdsway.report.figures import BLUE, GREY, RED, image_bytes, panels
 from crowdsway.walkers.crowd import CrowdModel

@@ -19,8 +19,8 @@ from crowdsway.bridge.structure import Structure, assemble
 from crowdsway.case.components import bridge_component
 from crowdsway.case.deck import normalised, shape_products, watched_shapes
 from crowdsway.case.schema import Case
-from crowdsway.engine.variables import WALKERS, start_values
 from crowdsway.errors import NotApplicableError
+from crowdsway.numpy_engine.variables import WALKERS, start_values
 from crowdsway.theory.average_walker import AverageWalker
 from crowdsway.theory.growth import SLOWEST_GROWTH
 from crowdsway.theory.rational import Rational

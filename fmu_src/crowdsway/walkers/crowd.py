@@ -6,9 +6,9 @@ import numpy as np
 
 from .. import limits
 from ..arrays import Floats
-from ..engine.inputs import InputHistory
-from ..engine.model import Model, ModelError, count_substeps
-from ..engine.variables import INPUT_TIMING, WALKERS
+from ..numpy_engine.inputs import InputHistory
+from ..numpy_engine.model import Model, ModelError, count_substeps
+from ..numpy_engine.variables import INPUT_TIMING, WALKERS
 from .gait import Deck, Gait
 from .plan import FALLEN, ORDER_PARAMETER, SUBSTEP_ANGLE, WALKERS_PRESENT, CrowdPlan
 from .population import Population, crowding_factor

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from ..arrays import Floats, Mask
-from ..engine.variables import LARGEST
+from ..numpy_engine.variables import LARGEST
 from .gait import Bounds, Deck, Gait, Property, Walkers
 from .runge_kutta import rk4_step
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats
-from ..engine.variables import LARGEST
+from ..numpy_engine.variables import LARGEST
 from .gait import Bounds, Deck, Gait, Property, Walkers
 
 

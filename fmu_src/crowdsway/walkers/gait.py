@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..arrays import Floats, Mask
-from ..engine.variables import LARGEST, SMALLEST
+from ..numpy_engine.variables import LARGEST, SMALLEST
 
 GRAVITY = 9.81
 

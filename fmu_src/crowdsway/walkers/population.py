@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..engine.model import ModelError
+from ..numpy_engine.model import ModelError
 from . import draws
 from .gait import Gait
 from .plan import FIRST_PROPERTY, SEED, CrowdPlan

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from crowdsway.bridge.plan import BridgePlan
+from crowdsway.c_engine.compiler import SCALAR, shared_library
+from crowdsway.c_engine.platforms import host_platform
+from crowdsway.c_engine.sources import MASTER_UNITS
 from crowdsway.errors import InputError
-from crowdsway.native.compiler import SCALAR, shared_library
-from crowdsway.native.platforms import host_platform
-from crowdsway.native.sources import MASTER_UNITS
 from crowdsway.walkers.plan import CrowdPlan
 
 INSTRUCTION_SETS = ("baseline", "avx2", "avx512")

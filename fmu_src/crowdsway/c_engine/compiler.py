@@ -11,11 +11,11 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
+from crowdsway.c_engine.cache import cache_folder, cached
+from crowdsway.c_engine.platforms import Platform
+from crowdsway.c_engine.sources import engine_files
 from crowdsway.digests import digest
 from crowdsway.errors import CrowdswayError
-from crowdsway.native.cache import cache_folder, cached
-from crowdsway.native.platforms import Platform
-from crowdsway.native.sources import engine_files
 from crowdsway.parallel import in_parallel
 
 FLAGS = (

@@ -1,4 +1,4 @@
-/* What an input does between two communication points: see engine/inputs.py. */
+/* What an input does between two communication points: see numpy_engine/inputs.py. */
 #ifndef INPUTS_H
 #define INPUTS_H
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from crowdsway import limits
 from crowdsway.bridge.plan import BridgePlan
-from crowdsway.engine.variables import TIME, Variable, start_values
+from crowdsway.numpy_engine.variables import TIME, Variable, start_values
 from crowdsway.walkers.plan import CrowdPlan
 
 UNITS = {
