@@ -24,8 +24,8 @@ def fmu_units(model: str, fmi: int) -> tuple[str, ...]:
 
 @cache
 def engine_files() -> dict[str, str]:
-    """Every source and header of the engine, by name."""
-    paths = sorted(Path(__file__).with_name("c").glob("*.[ch]"))
+    """Every source and header of the engine, by name. An FMU carries them in one folder."""
+    paths = sorted(Path(__file__).parent.glob("*/*.[ch]"), key=lambda path: path.name)
     names = ("WALKERS", "SUBSTEPS", "MODES")
     table = "".join(f"#define MOST_{name} {getattr(limits, name)}\n" for name in names)
     generated = {"limits_table.h": "/* Generated from limits.py. */\n" + table}
