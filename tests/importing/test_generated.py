@@ -63,6 +63,12 @@ def test_none_is_silently_wrong_and_four_in_five_need_no_option(tmp_path, source
     for kind in KINDS:
         for seed in range(SEEDS):
             model, _, hertz, shapes, imported = solved(kind, seed, source, tmp_path)
+            middle = np.array([shapes[:, list(row), :3].mean(axis=1) for row in model.deck])
+            squares = np.square(middle).sum(axis=0)
+            if (squares[:, 1] < 0.01 * squares.sum(axis=1)).all():  # Too stiff to sway in these.
+                with pytest.raises(crowdsway.InputError, match="no mode moves the deck laterally"):
+                    imported()
+                continue
             try:
                 found = [imported()]
             except DeckQuestionError as question:

@@ -19,7 +19,7 @@ from crowdsway.importing.model import FeModel, fe_model
 from crowdsway.importing.notes import notes_to_check
 from crowdsway.importing.options import ImportOptions, named_unit
 from crowdsway.importing.reading import read_export
-from crowdsway.importing.selection import complete_modes, kept_modes
+from crowdsway.importing.selection import complete_modes, kept_modes, with_strong_modes
 from crowdsway.importing.shapes import LateralShape, lateral_shape, tabulated_shapes
 from crowdsway.tables.units import LENGTHS
 
@@ -97,6 +97,7 @@ def _convert(
         line = find_deck(model, options, metres)
         shapes = [lateral_shape(model, line, k, options) for k in range(len(found))]
     kept = kept_modes(found, [shape.share for shape in shapes], options.modes)
+    kept = kept if options.modes else with_strong_modes(kept, found, shapes)
     modes, own = [found[k] for k in kept], [shapes[k] for k in kept]
     ask_for_the_unsaid(modes, export, options, plain, kept=True)
     for mode, shape in zip(modes, own, strict=True):

@@ -15,7 +15,9 @@ from crowdsway.importing.mesh import Mesh
 
 @dataclass(frozen=True, eq=False)
 class FeModel:
-    """`points` are in m. `translations` and `rotations` have shape (modes, nodes, 3).
+    """`points` are in m and `frequencies` in Hz.
+
+    `translations` and `rotations` have shape (modes, nodes, 3).
 
     Translations are as exported, and a rotation times a lever in m is in the same unit. Nodes
     without results, and missing rotations, hold not-a-number. The deck is looked for among the
@@ -29,6 +31,7 @@ class FeModel:
     translations: Floats
     rotations: Floats | None
     shown: Mask
+    frequencies: Floats
 
     @cached_property
     def has_results(self) -> Mask:
@@ -66,7 +69,8 @@ def fe_model(
     points = export.points.table(labels) * metres
     shown = ~np.isin(np.arange(len(labels)), np.concatenate([[], *export.hidden]))
     names = ["" if label.startswith(UNNUMBERED) else label for label in labels]
-    model = FeModel(names, points, export.mesh, export.sets, translations, rotations, shown)
+    hertz = np.array([mode.frequency or 0.0 for mode in modes])
+    model = FeModel(names, points, export.mesh, export.sets, translations, rotations, shown, hertz)
     if not model.has_results.any():
         raise InputError("no node has both coordinates and a value in every mode")
     if not deck_is_named:

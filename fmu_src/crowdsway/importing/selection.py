@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from crowdsway.errors import InputError
 from crowdsway.importing.export import ANY_ANALYSIS, Export, FeMode, mode_key
 from crowdsway.importing.options import ImportOptions
+from crowdsway.importing.shapes import LateralShape
 
 LEAST_LATERAL_SHARE = 0.05
 HIGHEST_FREQUENCY = 3.0
@@ -68,6 +71,24 @@ def kept_modes(modes: list[FeMode], shares: list[float], named: Sequence[str]) -
         )
         raise InputError(f"no mode moves the deck laterally ({listing}). Check --up and --lateral")
     return [k for k in lateral if hertz[k] <= HIGHEST_FREQUENCY] or lateral[:1]
+
+
+def with_strong_modes(
+    kept: list[int], modes: list[FeMode], shapes: list[LateralShape]
+) -> list[int]:
+    """Add any mode of little lateral share in which a crowd acts about as strongly as in these."""
+    strengths = [
+        np.trapezoid(shape.values**2, shape.distance) / (mode.mass or 1.0)
+        for mode, shape in zip(modes, shapes, strict=True)
+    ]
+    least = max(strengths[k] for k in kept) / 2
+    low = [RIGID_BODY_FREQUENCY < (mode.frequency or 0.0) <= HIGHEST_FREQUENCY for mode in modes]
+    strong = [
+        k
+        for k, shape in enumerate(shapes)
+        if low[k] and shape.share > 1e-3 and strengths[k] > least
+    ]
+    return sorted({*kept, *strong})
 
 
 def _one_analysis(export: Export, options: ImportOptions) -> list[FeMode]:

@@ -41,8 +41,15 @@ def _rules_out(one: Level, other: Level, connected: bool) -> bool:
         return False
     above = float(np.median(one.above(other)))
     if not other.floor:
+        is_spine, overhead = other.width < 1.0, above >= HEADROOM
+        curved = _sag(other) > _sag(one) + 0.5
+        # A spine, or a straight pair of girders, may be a deck over an arch or under a roof.
+        if not curved and (_sag(one) > _sag(other) + 0.5 or (is_spine and (above < 0 or overhead))):
+            return False
+        if above < 0 and not connected and other.width > 1.2 * one.width:
+            return False  # A box whose top has no nodes between its edges.
         # Nodes alone cannot tell a deck truss from a through truss with bracing overhead.
-        return above < HEADROOM or connected or one.surface or other.width < 1.0
+        return not overhead or connected or one.surface or is_spine
     if above > 0:
         return above < HEADROOM and one.width > 0.5 * other.width
     return one.width >= 2 * other.width or (

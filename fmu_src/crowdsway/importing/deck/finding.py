@@ -1,6 +1,7 @@
 """The deck of a model: found, picked from the candidates, or named by the user."""
 
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -15,11 +16,14 @@ from crowdsway.importing.deck.levels import SAME_LEVEL, SLICE, WIDEST_GAP, Level
 from crowdsway.importing.deck.line import DeckLine, line_through
 from crowdsway.importing.deck.naming import listed_nodes, passes_through, through_points
 from crowdsway.importing.deck.stations import centre_line
+from crowdsway.importing.deck.twins import separate_sides
 from crowdsway.importing.model import FeModel
 from crowdsway.importing.options import ImportOptions, direction
 
 LONGEST_DECK = 5000.0
 MOST_CANDIDATES = 8
+STAIRS, CORNER = 0.8, 0.6
+"""The steepest slope that people climb, and the cosine of a turn too sharp to follow."""
 LIVELY = 0.25
 """A node that moves this share of a mode's peak is part of the structure that sways."""
 
@@ -80,6 +84,8 @@ def find_deck(model: FeModel, options: ImportOptions, metres: float) -> DeckLine
         points = _points(options) * metres
         through = [one for one in likely + others if passes_through(one.line, points, frame)]
         whole = [one for one in through if not one.flaw]
+        if len([one for one in likely if any(one is other for other in whole)]) > 1:
+            raise DeckQuestionError(model, up, (likely + others)[:MOST_CANDIDATES])
         return whole[0].line if whole else through_points(model, frame, points)
     if len(likely) == 1 and not likely[0].flaw and options.deck is None:
         return likely[0].line
@@ -109,17 +115,29 @@ def _candidates(
         lift = at[:, 2] - level.at(along)
         inside = (along > level.along[0] - 1.5 * SLICE) & (along < level.along[-1] + 1.5 * SLICE)
         near = inside & (np.abs(lift) < SAME_LEVEL)
-        found = centre_line(model, frame, cloud.nodes[near], lift[near])
-        if not found:
+        nodes, lift = cloud.nodes[near], lift[near]
+        if not (found := centre_line(model, frame, nodes, lift)):
             return []
+        sides = separate_sides(model, found[0], nodes)
+        twins = [
+            one for side in sides if (one := centre_line(model, frame, nodes[side], lift[side]))
+        ]
+        apart = "it sways apart from the deck beside it, so import each in turn"
+        if twins:
+            both = Candidate(found[0], level.floor, "it is the mean of two sides that sway apart")
+            return [
+                *(Candidate(one, level.floor and one.width > 0, apart) for one, _ in twins),
+                both,
+            ]
         return [Candidate(found[0], level.floor, _flaw(model, frame, *found, whole=not named))]
 
     rest = [level for level in levels if not any(level is one for one in likely)]
     first, second = (
-        [one for level in each[:MOST_CANDIDATES] for one in candidate(level)]
-        for each in (likely, rest)
+        [candidate(level) for level in each[:MOST_CANDIDATES]] for each in (likely, rest)
     )
-    return (first, second) if len(first) == len(likely) else ([], first + second)
+    if not all(first):
+        first, second = [], first + second
+    return list(chain(*first)), list(chain(*second))
 
 
 def _flaw(model: FeModel, frame: Frame, line: DeckLine, widths: Floats, whole: bool) -> str | None:
@@ -128,6 +146,9 @@ def _flaw(model: FeModel, frame: Frame, line: DeckLine, widths: Floats, whole: b
     legs = np.diff(line.points, axis=0)
     if ((legs[1:] * legs[:-1]).sum(axis=1) < 0).any():
         return "it turns sharply"
+    later = np.searchsorted(line.distance, line.distance + 2 * line.width + 4, "right") - 1
+    if line.width and (line.left * line.left[later]).sum(axis=1).min() < CORNER:
+        return "it cuts a sharp corner, and may come out short"
     narrow, wide = np.quantile(widths, [0.15, 0.8])
     if wide > 2 * narrow + 2 and wide > 6:
         return f"its width varies from {narrow:.2g} to {wide:.2g} m, as if --up were wrong"
@@ -136,13 +157,21 @@ def _flaw(model: FeModel, frame: Frame, line: DeckLine, widths: Floats, whole: b
     placed = model.shown & np.isfinite(model.points[:, 0])
     if model.mesh.blocks:  # A node without results or elements only gives a beam its direction.
         placed &= model.has_results | np.isin(np.arange(placed.size), model.mesh.used())
-    at = frame.into(model.points[placed & ((model.motion > LIVELY) | ~model.has_results)])
+    lively = placed & ((model.motion > LIVELY) | ~model.has_results)
+    at = frame.into(model.points[lively])
     stations = frame.into(line.points)
     away, nearest = KDTree(stations[:, :2]).query(at[:, :2])
     clear = np.median(widths) / 2 + max(3.0, 0.05 * line.length * frame.scale, line.largest_gap)
-    beyond = (away > clear) & (np.abs(at[:, 2] - stations[nearest, 2]) < 0.5 + 0.12 * away)
-    if beyond.sum() > 2:
-        more = away[beyond].max() / frame.scale
+    climb = np.abs(at[:, 2] - stations[nearest, 2])
+    beside = (away > clear) & (climb < 0.5 + 0.12 * away)
+    # Past an end, a single node may be a coarse span, and a steep line may be stairs.
+    onward = (away > clear) & np.isin(nearest, [0, len(stations) - 1]) & (climb < STAIRS * away)
+    if onward.any():
+        more = away[onward].max() / frame.scale
+        lacking = ", where nodes lack results" * (not model.has_results[lively][onward].all())
+        return f"the structure goes on past its end for {more:.3g} m more{lacking}"
+    if beside.sum() > 2:
+        more = away[beside].max() / frame.scale
         return f"the structure goes on at about its level for {more:.3g} m more"
     return None
 
