@@ -29,9 +29,13 @@ class InputHistory:
             line = self._fit_to_cubic(value, step)
         else:
             line = value.copy(), self._slope(value, step)
+        self.remember(value, step)
+        return line
+
+    def remember(self, value: Floats, step: float) -> None:
+        """Add the value that was set before a step."""
         self.past[1:], self.steps[1:] = self.past[:-1], self.steps[:-1]
         self.past[0], self.steps[0] = value, step
-        return line
 
     def _slope(self, value: Floats, step: float) -> Floats:
         # A jump across one tiny step must not be extrapolated across a long one.

@@ -22,10 +22,18 @@ class Mode(IntEnum):
 
 
 class Instance:
-    """The state machine, variables and saved states around a model."""
+    """The state machine, variables and saved states around a model.
 
-    def __init__(self, variables: Sequence[Variable], create: Callable[[Floats], Model]) -> None:
+    `seconds` is the size of the host's unit of time.
+    """
+
+    def __init__(
+        self, variables: Sequence[Variable], create: Callable[[Floats], Model], seconds: float = 1.0
+    ) -> None:
+        self.seconds, self.last_step, self.tiny_steps, self.has_warned = seconds, 0.0, 0, False
         self.variables = {variable.reference: variable for variable in variables}
+        if seconds != 1:
+            self.variables[TIME] = Variable(TIME, "time", "output", "Time")
         self.create = create
         self.values = start_values(variables)
         self.mode = Mode.INSTANTIATED
@@ -53,36 +61,40 @@ class Instance:
             _ = self.model
         self.mode = mode
 
-    def step(self, time: float, step: float) -> None:
-        """Take one communication step."""
+    def step(self, time: float, step: float) -> str | None:
+        """Take one communication step. The first that is implausible returns a warning."""
         self._require("a step", Mode.STEPPING)
         if not (step > 0 and math.isfinite(time + step)):
             raise ModelError("the step must be positive, and it and its start finite")
         reached = self.values[TIME]
-        if abs(time - reached) > 1e-3 * step + 1e-6 * abs(reached) + 1e-9:
-            raise ModelError(
-                f"the step starts at {time:.9g} s, but the model is at {reached:.9g} s"
-            )
-        self.model.step(step)
-        self.values[TIME] = time + step
+        # Hosts round their times. But a repeated step goes back by the whole last step.
+        rounding, last = 1e-3 * step + 1e-6 * abs(reached) + 1e-9, self.last_step or step
+        if abs(time - reached) > min(rounding, last / 2 + 1e-15 * abs(reached)):
+            raise ModelError(f"the step starts at {time:.12g}, but the model is at {reached:.12g}")
+        self.model.step(step * self.seconds)
+        self.values[TIME], self.last_step = time + step, step
+        return None if self.has_warned else self._warning(step * self.seconds)
 
     def get(self, references: Sequence[int], integer: bool = False) -> list[float]:
         """Read variables of one type."""
+        found = []
         for variable in self._known(references, integer):
-            if variable.role == "output":
+            if variable.role == "output" and variable.reference != TIME:
                 if self.mode == Mode.INSTANTIATED:
                     raise ModelError("reading an output is not allowed before initialization")
                 self.model.refresh(variable.reference)
-            if not math.isfinite(self.values[variable.reference]):
+            found.append(self.values.item(variable.reference) / variable.scale)
+            if not math.isfinite(found[-1]):
                 raise ModelError(f"{variable.name} is not finite")
-        return [self.values.item(reference) for reference in references]
+        return found
 
     def set(
         self, references: Sequence[int], values: Sequence[float], integer: bool = False
     ) -> None:
         """Write variables of one type: all of them, or none."""
         self._require("setting a variable", Mode.INSTANTIATED, Mode.INITIALIZING, Mode.STEPPING)
-        changes = list(zip(self._known(references, integer), values, strict=True))
+        given = zip(self._known(references, integer), values, strict=True)
+        changes = [(variable, value * variable.scale) for variable, value in given]
         for variable, value in changes:
             if variable.role == "output":
                 raise ModelError(f"{variable.name} cannot be set")
@@ -119,6 +131,15 @@ class Instance:
                 values[:] = saved
                 model.restore(snapshot[head:])
         self.mode, self.values, self._model = mode, values, model
+        self.last_step = 0.0
+
+    def _warning(self, seconds: float) -> str | None:
+        self.tiny_steps = self.tiny_steps + 1 if seconds < 1e-4 else 0
+        doubt = self.model.doubt(seconds)
+        if self.tiny_steps > 100:
+            doubt = "the steps are far shorter than walkers need; check the unit of time"
+        self.has_warned = doubt is not None
+        return doubt
 
     def _require(self, call: str, *modes: Mode) -> None:
         if self.mode not in modes:

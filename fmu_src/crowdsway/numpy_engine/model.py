@@ -38,6 +38,10 @@ class Model(ABC):
     def prepare_for(self, state: Floats) -> None:
         """Size the arrays to take a saved state, given as the concatenation of `state()`."""
 
+    def doubt(self, step: float) -> str | None:
+        """What is implausible about the step just taken."""
+        return None
+
     def restore(self, state: Floats) -> None:
         """Take on a saved state."""
         self.prepare_for(state)

@@ -1,7 +1,11 @@
 """The pythonfmu adapter, which also makes up for faults in pythonfmu 0.7.0's C++ wrapper."""
 
 import ctypes
+import os
+import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
 from pythonfmu import Fmi2Slave
@@ -25,16 +29,30 @@ def lend(*objects: object) -> None:
         ctypes.pythonapi.Py_IncRef(ctypes.py_object(item))
 
 
+def finalize_in_time(folder: Path) -> None:
+    """Have the wrapper let go of Python at exit before its static data are destroyed.
+
+    Left alone it does so afterwards, a second time, and so aborts a host without Python. A handler
+    that is registered later runs sooner. The handle opened here keeps its code loaded until then.
+    """
+    for path in folder.glob("binaries/linux64/*.so") if sys.platform == "linux" else ():
+        with suppress(OSError, AttributeError):
+            finalize = ctypes.CDLL(str(path), os.RTLD_NOLOAD).finalizePythonInterpreter
+            ctypes.CDLL(None)["__cxa_atexit"](finalize, None, None)
+
+
 class Slave(Fmi2Slave):
-    """A generated entry module subclasses this and fills in the three class attributes."""
+    """A generated entry module subclasses this and fills in the class attributes."""
 
     token: ClassVar[str]
+    seconds: ClassVar[float]
     table: ClassVar[Sequence[Variable]]
     create: ClassVar[Callable[[Floats], Model]]
 
     def __init__(self, **arguments: Any) -> None:
         super().__init__(**arguments)
-        self.instance = Instance(self.table, type(self).create)
+        self.instance = Instance(self.table, type(self).create, self.seconds)
+        finalize_in_time(Path(arguments.get("resources", "")).parent)
 
     def _call(self, method: Callable[..., Result], *arguments: Any) -> Result:
         try:
@@ -61,7 +79,8 @@ class Slave(Fmi2Slave):
 
     def _step(self, time: float, step: float) -> bool:
         try:
-            self.instance.step(time, step)
+            if warning := self.instance.step(time, step):
+                self.log(warning, Fmi2Status.warning)
         except ModelError as error:
             self.log(str(error), Fmi2Status.error)
             return False

@@ -21,7 +21,10 @@ Role = Literal["input", "output", "fixed", "tunable"]
 
 @dataclass(frozen=True)
 class Variable:
-    """One scalar. `reference` is also its index in a model's array of values."""
+    """One scalar. `reference` is also its index in a model's array of values.
+
+    That array is in SI units. `scale` is the size of `unit`, in which the host sees the value.
+    """
 
     reference: int
     name: str
@@ -33,6 +36,7 @@ class Variable:
     minimum: float = -LARGEST
     maximum: float = LARGEST
     feedthrough: bool = False
+    scale: float = 1.0
 
     def accepts(self, value: float) -> bool:
         """Whether a value is in range. NaN and infinity never are."""

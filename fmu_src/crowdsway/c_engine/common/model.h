@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 #include "limits_table.h"
+#include "names.h"
 
 enum { TIME, INPUT_TIMING, WALKERS };
 
@@ -17,6 +18,13 @@ typedef const char *Error;
 #define OUT_OF_MEMORY "out of memory"
 #define WRONG_SIZE "the state has the wrong size"
 #define STEP_TOO_LONG "the step is too long: it needs more substeps than the limit"
+
+/* Clang has had all that the vector kernels need since version 18. Other compilers get scalars. */
+#if defined(__clang__) && !defined(SCALAR)
+#if __has_builtin(__builtin_elementwise_sqrt)
+#define VECTORS
+#endif
+#endif
 
 typedef enum { ISA_BASELINE, ISA_AVX2, ISA_AVX512 } Isa;
 
@@ -30,7 +38,8 @@ typedef struct {
 } Saved;
 
 /* A model reads parameters and inputs from `values`, which it does not own, and writes its
- * outputs there. `create` starts from `saved` if that is not NULL. */
+ * outputs there. `create` starts from `saved` if that is not NULL. `doubt`, if the model has
+ * one, says what is implausible about the step just taken. */
 typedef struct {
     Error (*create)(const void *plan, double *values, Isa isa, const Saved *saved, void **model);
     void (*free)(void *model);
@@ -39,6 +48,7 @@ typedef struct {
     void (*refresh)(void *model, size_t reference);
     size_t (*state_size)(const void *model);
     void (*save)(const void *model, double *state);
+    Error (*doubt)(const void *model, double step);
 } ModelClass;
 
 /* A function that takes sizes and is called once with ones and once with variables: the copy for

@@ -1,10 +1,5 @@
 /* Getting and setting variables. */
-#include "instance.h"
-
-bool accepts(const Variable *variable, double value) {
-    return value >= variable->minimum && value <= variable->maximum &&
-           (!variable->integer || value == (int32_t)value);
-}
+#include "access.h"
 
 bool instance_lacks_type(const Instance *instance, size_t count) {
     return instance && (count == 0 || refuse(instance, "there is no variable of this type"));
@@ -35,16 +30,18 @@ bool instance_get(Instance *instance, bool integer, const uint32_t *references, 
                 return false;
             description.model->refresh(instance->model, at);
         }
-        if (!is_finite(instance->values[at]))
+        const double value = instance->values[at] / description.variables[at].scale;
+        if (!is_finite(value))
             return refuse(instance, "%s is not finite", description.variables[at].name);
-        if (integer) ((int32_t *)values)[i] = (int32_t)instance->values[at];
-        else ((double *)values)[i] = instance->values[at];
+        if (integer) ((int32_t *)values)[i] = (int32_t)value;
+        else ((double *)values)[i] = value;
     }
     return true;
 }
 
-static double value_at(bool integer, const void *values, size_t index) {
-    return integer ? ((const int32_t *)values)[index] : ((const double *)values)[index];
+static double in_si(bool integer, const uint32_t *references, const void *values, size_t index) {
+    if (integer) return ((const int32_t *)values)[index];
+    return ((const double *)values)[index] * description.variables[references[index]].scale;
 }
 
 static bool may_set(const Instance *instance, uint32_t reference, double value) {
@@ -67,10 +64,10 @@ bool instance_set(Instance *instance, bool integer, const uint32_t *references, 
         !allowed(instance, "setting a variable", INSTANTIATED | INITIALIZING | STEPPING))
         return false;
     for (size_t i = 0; i < count; i++)
-        if (!may_set(instance, references[i], value_at(integer, values, i))) return false;
+        if (!may_set(instance, references[i], in_si(integer, references, values, i))) return false;
     for (size_t i = 0; i < count; i++) {
         const uint32_t at = references[i];
-        const double before = instance->values[at], value = value_at(integer, values, i);
+        const double before = instance->values[at], value = in_si(integer, references, values, i);
         if (value == before && description.variables[at].role != INPUT) continue;
         instance->values[at] = value;
         if (instance->mode != STEPPING) {

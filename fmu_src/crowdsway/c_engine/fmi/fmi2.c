@@ -1,6 +1,9 @@
 /* The FMI 2.0 co-simulation adapter. */
+#include "access.h"
+#include "snapshot.h"
+
+/* This comes last, since names.h may give its functions a prefix. */
 #include "fmi2Functions.h"
-#include "instance.h"
 
 #ifdef __GNUC__
 #pragma GCC diagnostic ignored "-Wunused-parameter"
@@ -8,10 +11,11 @@
 
 static fmi2Status status(bool ok) { return ok ? fmi2OK : fmi2Error; }
 
-static void report(const Instance *instance, const char *message) {
+static void report(const Instance *instance, bool is_error, const char *message) {
     /* FMI 2 passes the message as a printf format, and ours hold no per cent sign. */
-    ((fmi2CallbackLogger)instance->logger.callback)(instance->logger.environment, instance->name,
-                                                    fmi2Error, "logStatusError", message);
+    ((fmi2CallbackLogger)instance->logger.callback)(
+        instance->logger.environment, instance->name, is_error ? fmi2Error : fmi2Warning,
+        is_error ? "logStatusError" : "logStatusWarning", message);
 }
 
 const char *fmi2GetTypesPlatform(void) { return fmi2TypesPlatform; }
@@ -29,7 +33,7 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, f
     return NULL;
 }
 
-void fmi2FreeInstance(fmi2Component c) { instance_free(c); }
+void fmi2FreeInstance(fmi2Component c) { snapshot_free_all(c), instance_free(c); }
 
 fmi2Status fmi2SetDebugLogging(fmi2Component c, fmi2Boolean on, size_t n,
                                const fmi2String names[]) {

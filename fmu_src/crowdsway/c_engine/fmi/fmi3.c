@@ -1,6 +1,9 @@
 /* The FMI 3.0 co-simulation adapter. */
+#include "access.h"
+#include "snapshot.h"
+
+/* This comes last, since names.h may give its functions a prefix. */
 #include "fmi3Functions.h"
-#include "instance.h"
 
 #ifdef __GNUC__
 #pragma GCC diagnostic ignored "-Wunused-parameter"
@@ -8,9 +11,10 @@
 
 static fmi3Status status(bool ok) { return ok ? fmi3OK : fmi3Error; }
 
-static void report(const Instance *instance, const char *message) {
-    ((fmi3LogMessageCallback)instance->logger.callback)(instance->logger.environment, fmi3Error,
-                                                        "logStatusError", message);
+static void report(const Instance *instance, bool is_error, const char *message) {
+    ((fmi3LogMessageCallback)instance->logger.callback)(
+        instance->logger.environment, is_error ? fmi3Error : fmi3Warning,
+        is_error ? "logStatusError" : "logStatusWarning", message);
 }
 
 #define INSTANTIATION                                                                              \
@@ -40,7 +44,7 @@ fmi3Instance fmi3InstantiateScheduledExecution(INSTANTIATION, HOST, fmi3ClockUpd
     return no_instance(LOGGER);
 }
 
-void fmi3FreeInstance(fmi3Instance c) { instance_free(c); }
+void fmi3FreeInstance(fmi3Instance c) { snapshot_free_all(c), instance_free(c); }
 
 fmi3Status fmi3SetDebugLogging(fmi3Instance c, fmi3Boolean on, size_t n, const fmi3String names[]) {
     return status(instance_set_logging(c, on, n, names));

@@ -14,7 +14,7 @@ bool refuse(const Instance *instance, const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    instance->logger.report(instance, message);
+    instance->logger.report(instance, true, message);
     return false;
 }
 
@@ -49,7 +49,6 @@ Instance *instance_create(const char *name, const char *token, Logger logger) {
 
 void instance_free(Instance *instance) {
     if (!instance) return;
-    while (instance->snapshots) snapshot_free(instance, &(void *){instance->snapshots});
     instance_drop_model(instance);
     free(instance->values);
     free(instance);
@@ -61,6 +60,7 @@ bool instance_reset(Instance *instance) {
     for (size_t i = 0; i < description.size; i++)
         instance->values[i] = description.variables[i].start;
     instance->mode = INSTANTIATED;
+    instance->last_step = 0, instance->tiny_steps = 0, instance->has_warned = false;
     return true;
 }
 
@@ -80,8 +80,9 @@ bool instance_set_logging(Instance *instance, bool on, size_t count,
                           const char *const *categories) {
     if (!instance) return false;
     for (size_t i = 0; i < count; i++)
-        if (!categories || !categories[i] || strcmp(categories[i], "logStatusError") != 0)
-            return refuse(instance, "the only log category is logStatusError");
+        if (!categories || !categories[i] ||
+            (strcmp(categories[i], "logStatusError") && strcmp(categories[i], "logStatusWarning")))
+            return refuse(instance, "the log categories are logStatusError and logStatusWarning");
     instance->logger.enabled = on;
     return true;
 }
@@ -106,18 +107,39 @@ bool instance_exit_initialization(Instance *instance) {
     return true;
 }
 
+/* Hosts round the communication point, some to single precision or to nanoseconds. But a step that
+ * is repeated goes back by the whole last step, and must never pass for rounding. */
+static double time_tolerance(const Instance *instance, double step) {
+    const double reached = fabs(instance->values[TIME]);
+    const double last = instance->last_step > 0 ? instance->last_step : step;
+    return fmin(1e-3 * step + 1e-6 * reached + 1e-9, last / 2 + 1e-15 * reached);
+}
+
+static void warn_once(Instance *instance, double seconds) {
+    if (instance->has_warned) return;
+    instance->tiny_steps = seconds < 1e-4 ? instance->tiny_steps + 1 : 0;
+    const char *doubt = instance->tiny_steps > 100
+                            ? "the steps are far shorter than walkers need; check the unit of time"
+                        : description.model->doubt
+                            ? description.model->doubt(instance->model, seconds)
+                            : NULL;
+    instance->has_warned = doubt != NULL;
+    if (doubt && instance->logger.callback && instance->logger.enabled)
+        instance->logger.report(instance, false, doubt);
+}
+
 bool instance_step(Instance *instance, double time, double step) {
     if (!allowed(instance, "a step", STEPPING)) return false;
     if (!(step > 0) || !is_finite(time + step))
         return refuse(instance, "the step must be positive, and it and its start finite");
-    /* Hosts round the communication point, some to single precision or to nanoseconds. */
     const double reached = instance->values[TIME];
-    if (fabs(time - reached) > 1e-3 * step + 1e-6 * fabs(reached) + 1e-9)
-        return refuse(instance, "the step starts at %.9g s, but the model is at %.9g s", time,
+    if (fabs(time - reached) > time_tolerance(instance, step))
+        return refuse(instance, "the step starts at %.12g, but the model is at %.12g", time,
                       reached);
-    const Error error = description.model->step(instance->model, step);
+    const Error error = description.model->step(instance->model, step * description.seconds);
     if (error) return refuse(instance, "%s", error);
-    instance->values[TIME] = time + step;
+    instance->values[TIME] = time + step, instance->last_step = step;
+    warn_once(instance, step * description.seconds);
     return true;
 }
 

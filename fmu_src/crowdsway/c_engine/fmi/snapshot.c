@@ -1,10 +1,11 @@
 /* Saved states. A snapshot is numbers only: the mode, every value, then the model's own state.
  * Serialized, a checksum follows that also covers the FMU's token. */
+#include "snapshot.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 #include "draws.h"
-#include "instance.h"
 
 /* An instance lists its snapshots, so it can tell a foreign handle and free what a host leaves. */
 struct Snapshot {
@@ -83,6 +84,7 @@ bool snapshot_restore(Instance *instance, void *handle) {
     instance_drop_model(instance);
     free(instance->values);
     instance->values = values, instance->model = model, instance->mode = (Mode)snapshot->numbers[0];
+    instance->last_step = 0;
     return true;
 }
 
@@ -95,6 +97,10 @@ bool snapshot_free(Instance *instance, void **handle) {
     free(snapshot->numbers), free(snapshot);
     *handle = NULL;
     return true;
+}
+
+void snapshot_free_all(Instance *instance) {
+    while (instance && instance->snapshots) snapshot_free(instance, &(void *){instance->snapshots});
 }
 
 static uint64_t checksum(const void *bytes, size_t numbers) {
