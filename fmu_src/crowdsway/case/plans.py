@@ -7,15 +7,16 @@ import numpy as np
 from crowdsway.arrays import Floats
 from crowdsway.bridge.plan import BridgePlan
 from crowdsway.case import deck
-from crowdsway.case.schema import Case
+from crowdsway.case.schema import FEWEST_STEPS_A_PERIOD, Case
 from crowdsway.walkers import GAITS
+from crowdsway.walkers.deck_motion import INPUTS
 from crowdsway.walkers.gait import Gait
 from crowdsway.walkers.plan import CrowdPlan
 
 _DIRECTIONS = {"forward": 1, "backward": -1, "both": 0}
 
 
-def crowd_plan(case: Case, gait: Gait | None = None) -> CrowdPlan:
+def crowd_plan(case: Case, gait: Gait | None = None, input: str = INPUTS[0]) -> CrowdPlan:
     """The crowd's ports, stretch and schedule. `gait` stands in for the case's own law."""
     crowd, gait = case.crowd, gait or case.crowd.gait
     stations, shapes = port_shapes(case)
@@ -23,6 +24,7 @@ def crowd_plan(case: Case, gait: Gait | None = None) -> CrowdPlan:
     bands = [np.flatnonzero((shape != 0) | (case.ports.kind == "modal")) for shape in shapes]
     edges = [(int(band[0]), int(band[-1]) + 1) if band.size else (0, 1) for band in bands]
     values = [shape[first:end] for shape, (first, end) in zip(shapes, edges, strict=True)]
+    lowest = min((mode.hertz for mode in case.bridge.modes), default=1.0)
     return CrowdPlan(
         law=list(GAITS).index(crowd.model),
         nodal=int(case.ports.kind == "nodal"),
@@ -38,6 +40,9 @@ def crowd_plan(case: Case, gait: Gait | None = None) -> CrowdPlan:
         crowded_area=(case.area or 0.0) if crowd.speed_follows_density else 0.0,
         schedule_times=tuple(stage.time for stage in crowd.schedule),
         schedule_walkers=tuple(stage.walkers for stage in crowd.schedule),
+        input=INPUTS.index(input),
+        peaks=_flat(np.abs(shapes).max(axis=1)),
+        longest_step=1.001 * max(1 / (FEWEST_STEPS_A_PERIOD * lowest), case.run.step),
     )
 
 

@@ -6,9 +6,11 @@ from crowdsway import limits
 from crowdsway.bridge import plan as bridge_layout
 from crowdsway.bridge.plan import BridgePlan
 from crowdsway.case.schema import Case
+from crowdsway.case.wiring import LAGS
 from crowdsway.numpy_engine.inputs import TIMINGS
 from crowdsway.numpy_engine.variables import INPUT_TIMING, SMALLEST, WALKERS, Role, Variable
 from crowdsway.walkers import plan as crowd_layout
+from crowdsway.walkers.deck_motion import INPUTS
 from crowdsway.walkers.gait import Gait
 from crowdsway.walkers.plan import CrowdPlan
 
@@ -18,7 +20,9 @@ def numbered(name: str, index: int, count: int) -> str:
     return name if count == 1 else f"{name}_{index + 1}"
 
 
-def crowd_variables(case: Case, plan: CrowdPlan, gait: Gait | None = None) -> list[Variable]:
+def crowd_variables(
+    case: Case, plan: CrowdPlan, gait: Gait | None = None, host_lag: float = 0.0
+) -> list[Variable]:
     """The crowd FMU's variables in order of value reference."""
     layout, angle = crowd_layout, case.run.substep_angle
     variables = [
@@ -58,12 +62,16 @@ def crowd_variables(case: Case, plan: CrowdPlan, gait: Gait | None = None) -> li
             variables.append(
                 Variable(reference + 1, name, "fixed", text, item.unit, given.spread, minimum=0.0)
             )
-    return variables + _ports(
+    motion, unit = INPUTS[plan.input], ("m/s2", "m/s", "m")[plan.input]
+    variables += _ports(
         plan.first_input,
         plan.ports,
-        ("acceleration", "input", "m/s2", "Lateral acceleration of the deck"),
-        ("force", "output", "N", "Contact force on the deck, positive along positive acceleration"),
+        (motion, "input", unit, f"Lateral {motion} of the deck"),
+        ("force", "output", "N", f"Contact force on the deck, positive along positive {motion}"),
     )
+    text = "The delay that the host adds around the loop, in steps, to be cancelled"
+    lag = Variable(plan.host_lag, "host_lag", "fixed", text, start=float(host_lag))
+    return [*variables, replace(lag, minimum=LAGS[0], maximum=LAGS[1])]
 
 
 def bridge_variables(case: Case, plan: BridgePlan) -> list[Variable]:

@@ -6,9 +6,9 @@ import numpy as np
 
 from .. import limits
 from ..arrays import Floats
-from ..numpy_engine.inputs import InputHistory
 from ..numpy_engine.model import Model, ModelError, count_substeps
 from ..numpy_engine.variables import INPUT_TIMING, WALKERS
+from .deck_motion import DeckMotion
 from .gait import Deck, Gait
 from .plan import FALLEN, ORDER_PARAMETER, SUBSTEP_ANGLE, WALKERS_PRESENT, CrowdPlan
 from .population import Population, crowding_factor
@@ -22,13 +22,13 @@ class CrowdModel(Model):
 
     def __init__(self, plan: CrowdPlan, gait: Gait, values: Floats) -> None:
         self.plan, self.gait, self.values = plan, gait, values
-        self.acceleration, self.force = values[plan.first_input :].reshape(2, -1)
+        self.input, self.force = values[plan.first_input : plan.host_lag].reshape(2, -1)
         self.population = Population(plan, gait, values)
         rate = gait.rate(self.population.least, self.population.most)
         self.longest_substep = values[SUBSTEP_ANGLE] / max(rate, 1.0)
         self.ports = Ports(plan)
-        self.history = InputHistory(self.acceleration)
-        self.velocity = np.zeros(plan.ports)
+        self.motion, self.peaks = DeckMotion(plan.input, self.input), np.array(plan.peaks)
+        self.velocity = self.motion.velocity
         self.counters = np.zeros(2)
         self._hold(np.zeros((len(self.population.columns), 0)))
         values[FALLEN] = 0
@@ -38,8 +38,9 @@ class CrowdModel(Model):
     def step(self, step: float) -> None:
         substeps = count_substeps(step, self.longest_substep)
         h = step / substeps
+        timing, lag = int(self.values[INPUT_TIMING]), self.values[self.plan.host_lag]
         with np.errstate(all="ignore"):
-            start, jerk = self.history.line(int(self.values[INPUT_TIMING]), self.acceleration, step)
+            start, jerk = self.motion.line(timing, lag, self.input, step)
             for index in range(substeps):
                 self._substep(Deck(start + jerk * (index * h), jerk, self.velocity), h)
                 before = self._entries_due()
@@ -48,6 +49,9 @@ class CrowdModel(Model):
                     self._resize(self.plan.schedule_walkers[due - 1])
         if not np.isfinite(self.force).all():
             raise ModelError("the force is no longer finite: the motion has grown without bound")
+
+    def doubt(self, step: float) -> str | None:
+        return self.motion.doubt(self.input, self.peaks, step, self.plan.longest_step)
 
     def changed(self, reference: int) -> None:
         if reference == WALKERS:
@@ -58,7 +62,7 @@ class CrowdModel(Model):
             self.values[reference] = self._order_parameter()
 
     def state(self) -> list[Floats]:
-        return [self.counters, self.history.past, self.history.steps, self.velocity, self.table]
+        return [self.counters, *self.motion.state(), self.table]
 
     def prepare_for(self, state: Floats) -> None:
         if not state.size or not 0 <= state[_COUNT] <= min(limits.WALKERS, state.size):
@@ -94,7 +98,7 @@ class CrowdModel(Model):
         if h and self.population.most["speed"]:
             self._move(h)
         force = self.gait.advance(self.walkers, Deck(*map(self.ports.spread, deck)), h)
-        self.velocity = deck.velocity_after(h)
+        self.velocity[:] = deck.velocity_after(h)
         fallen, upright = self.gait.fallen(self.walkers), self.walkers["upright"]
         if fallen is not None and (fallen.any() or self.values[FALLEN]):
             self.values[FALLEN] += upright[fallen].sum()

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 SEED, SUBSTEP_ANGLE, ORDER_PARAMETER, WALKERS_PRESENT, FALLEN, FIRST_PROPERTY = range(3, 9)
-"""Value references. Each property takes two (centre, spread); inputs, then forces, follow."""
+"""Value references. A property takes two (centre, spread); inputs, forces and the lag follow."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,12 @@ class CrowdPlan:
     """In m². If not zero, speed follows density."""
     schedule_times: tuple[float, ...]
     schedule_walkers: tuple[int, ...]
+    input: int
+    """An index into `deck_motion.INPUTS`."""
+    peaks: tuple[float, ...]
+    """The deck's largest motion when each port moves by 1."""
+    longest_step: float
+    """In s. A longer one draws a warning."""
 
     @property
     def ports(self) -> int:
@@ -40,5 +46,10 @@ class CrowdPlan:
 
     @property
     def first_input(self) -> int:
-        """The value reference of the first port's acceleration."""
+        """The value reference of the first port's input."""
         return FIRST_PROPERTY + 2 * len(self.flat_spread)
+
+    @property
+    def host_lag(self) -> int:
+        """The value reference of `host_lag`."""
+        return self.first_input + 2 * self.ports

@@ -17,6 +17,9 @@ typedef struct {
     double crowded_area;
     Reals schedule_times;
     Integers schedule_walkers;
+    int32_t input;
+    Reals peaks;
+    double longest_step;
 } CrowdPlan;
 
 #endif

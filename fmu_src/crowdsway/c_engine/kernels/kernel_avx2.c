@@ -4,7 +4,7 @@
 
 #include "law.h"
 
-#if defined(__x86_64__) && defined(__clang__) && !defined(SCALAR)
+#if defined(__x86_64__) && defined(VECTORS)
 #pragma clang attribute push(__attribute__((target("avx2"))), apply_to = function)
 #define PACK 8
 #define KERNEL avx2_kernel

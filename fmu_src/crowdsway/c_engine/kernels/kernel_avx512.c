@@ -4,7 +4,7 @@
 
 #include "law.h"
 
-#if defined(__x86_64__) && defined(__clang__) && !defined(SCALAR)
+#if defined(__x86_64__) && defined(VECTORS)
 #pragma clang attribute push(__attribute__((target("avx512f,avx512dq"))), apply_to = function)
 #define PACK 16
 #define KERNEL avx512_kernel

@@ -1,5 +1,7 @@
 /* The kernel that every processor runs: SSE2 or NEON under Clang, otherwise scalar. */
-#if defined(__clang__) && !defined(SCALAR)
+#include "law.h"
+
+#ifdef VECTORS
 #define PACK 4
 #else
 #define PACK 1

@@ -167,4 +167,4 @@ static void bridge_save(const void *model, double *state) {
 }
 
 const ModelClass bridge_class = {bridge_create,  bridge_free,       bridge_step, bridge_changed,
-                                 bridge_refresh, bridge_state_size, bridge_save};
+                                 bridge_refresh, bridge_state_size, bridge_save, NULL};

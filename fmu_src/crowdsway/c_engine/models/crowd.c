@@ -3,12 +3,10 @@
 
 #include <stdlib.h>
 
-#include "inputs.h"
-
-enum { ELAPSED, FIRST_VELOCITY };
+enum { ELAPSED, FIRST_MOTION };
 
 static size_t carried_size(const Crowd *crowd) {
-    return FIRST_VELOCITY + crowd->port_count + history_size(crowd->port_count);
+    return FIRST_MOTION + motion_size(crowd->port_count);
 }
 
 static void crowd_free(void *model) {
@@ -16,7 +14,7 @@ static void crowd_free(void *model) {
     if (!crowd) return;
     free(crowd->table_memory);
     free(crowd->ports.value[0]), free(crowd->ports.load);
-    free(crowd->carried), free(crowd->start), free(crowd->shape_size), free(crowd->deck);
+    free(crowd->carried), free(crowd->motion.start), free(crowd->shape_size), free(crowd->deck);
     free(crowd);
 }
 
@@ -26,9 +24,10 @@ SIZED void substep(Crowd *crowd, size_t port_count, double offset, double h) {
     if (crowd->moving && h > 0)
         crowd->kernel->walk(&crowd->table, crowd->pace * h, relocate_walker, crowd);
     for (size_t k = 0; k < port_count; k++) {
-        const double jerk = crowd->jerk[k], acceleration = crowd->start[k] + jerk * offset;
-        crowd->deck[k] = (Motion){acceleration, jerk, crowd->velocity[k]};
-        crowd->velocity[k] += (acceleration + jerk * (h / 2)) * h;
+        const double jerk = crowd->motion.jerk[k],
+                     acceleration = crowd->motion.start[k] + jerk * offset;
+        crowd->deck[k] = (Motion){acceleration, jerk, crowd->motion.velocity[k]};
+        crowd->motion.velocity[k] += (acceleration + jerk * (h / 2)) * h;
     }
     Ports *ports = crowd->uniform ? NULL : &crowd->ports;
     const size_t fell = crowd->law->advance(&crowd->table, ports, crowd->deck, h, crowd->force);
@@ -73,7 +72,7 @@ static Error begin(Crowd *crowd) {
         pass_stages(crowd) ? scheduled_count(crowd) : (size_t)crowd->values[WALKERS];
     const Error error = reserve(crowd, count);
     if (error) return error;
-    start_history(crowd->history, crowd->acceleration, crowd->port_count);
+    start_history(crowd->motion.history, crowd->input, crowd->port_count);
     crowd->values[FALLEN] = 0;
     resize(crowd, count);
     return NULL;
@@ -110,15 +109,13 @@ static Error set_up(Crowd *crowd, const Saved *saved) {
     if (!space) return OUT_OF_MEMORY;
     crowd->ports = ports_in(plan, space, calloc(stations, sizeof(CellLoad)));
     crowd->carried = calloc(carried_size(crowd), sizeof(double));
-    crowd->start = calloc(2 * ports, sizeof(double));
+    crowd->motion.start = calloc(3 * ports, sizeof(double));
     crowd->shape_size = calloc(plan->band_values.size, sizeof(double));
     crowd->deck = calloc(ports, sizeof(Motion));
-    if (!crowd->ports.load || !crowd->carried || !crowd->start || !crowd->shape_size ||
+    if (!crowd->ports.load || !crowd->carried || !crowd->motion.start || !crowd->shape_size ||
         !crowd->deck)
         return OUT_OF_MEMORY;
-    crowd->velocity = crowd->carried + FIRST_VELOCITY;
-    crowd->history = crowd->velocity + ports;
-    crowd->jerk = crowd->start + ports;
+    crowd->motion = motion_in(crowd->carried + FIRST_MOTION, crowd->motion.start, ports);
     crowd->uniform = ports == 1 && plan->band_values.size == stations;
     for (size_t s = 0; s < plan->band_values.size; s++) {
         crowd->shape_size[s] = fabs(plan->band_values.at[s]);
@@ -137,8 +134,8 @@ static Error crowd_create(const void *plan, double *values, Isa isa, const Saved
     crowd->port_count = crowd->plan->band_size.size;
     crowd->columns = LAW_COLUMN + crowd->law->columns;
     crowd->values = values;
-    crowd->acceleration = values + FIRST_PROPERTY + 2 * crowd->law->properties;
-    crowd->force = crowd->acceleration + crowd->port_count;
+    crowd->input = values + FIRST_PROPERTY + 2 * crowd->law->properties;
+    crowd->force = crowd->input + crowd->port_count;
     const Error error = set_up(crowd, saved);
     if (error) crowd_free(crowd);
     else *model = crowd;
@@ -146,8 +143,9 @@ static Error crowd_create(const void *plan, double *values, Isa isa, const Saved
 }
 
 SIZED Error take_step(Crowd *crowd, size_t port_count, double step) {
-    input_lines(crowd->history, (int)crowd->values[INPUT_TIMING], crowd->acceleration, port_count,
-                step, crowd->start, crowd->jerk);
+    const double host_lag = crowd->force[port_count];
+    motion_lines(&crowd->motion, crowd->plan->input, (int)crowd->values[INPUT_TIMING], host_lag,
+                 crowd->input, port_count, step);
     for (size_t index = 0; index < crowd->substeps; index++) {
         substep(crowd, port_count, (double)index * crowd->substep, crowd->substep);
         crowd->carried[ELAPSED] += crowd->substep;
@@ -196,5 +194,12 @@ static void crowd_save(const void *model, double *state) {
         memcpy(state + carried + k * count, column(&crowd->table, k), count * sizeof(double));
 }
 
+static Error crowd_doubt(const void *model, double step) {
+    const Crowd *crowd = model;
+    const CrowdPlan *plan = crowd->plan;
+    return motion_doubt(&crowd->motion, plan->input, crowd->input, plan->peaks, step,
+                        plan->longest_step);
+}
+
 const ModelClass crowd_class = {crowd_create,  crowd_free,       crowd_step, crowd_changed,
-                                crowd_refresh, crowd_state_size, crowd_save};
+                                crowd_refresh, crowd_state_size, crowd_save, crowd_doubt};

@@ -2,23 +2,25 @@
 #ifndef CROWD_H
 #define CROWD_H
 
+#include "deck_motion.h"
 #include "ports.h"
 
 typedef struct {
     const CrowdPlan *plan;
     const Kernel *kernel;
     const Law *law;
-    double *values, *acceleration, *force;
+    double *values, *input, *force;
     size_t port_count, columns, stages_done, substeps;
     bool moving, uniform;
     double longest_substep, cached_step, substep, pace;
     Table table;
     void *table_memory;
     Ports ports;
-    /* What a rollback restores besides the table: elapsed time, port velocities, input history. */
-    double *carried, *velocity, *history;
-    /* Working space: `start`, `jerk` and `deck` by port, `shape_size` like the band values. */
-    double *start, *jerk, *shape_size;
+    /* What a rollback restores besides the table: the elapsed time, then the deck's motion. */
+    double *carried;
+    DeckMotion motion;
+    /* Working space: `deck` by port, `shape_size` like the band values. */
+    double *shape_size;
     Motion *deck;
 } Crowd;
 

@@ -23,7 +23,7 @@ static inline void copy(double *to, const double *from, size_t size) {
 static void exchange(Crowd *crowd, Bridge *bridge) {
     copy(bridge->force, crowd->force, bridge->ports);
     bridge_class.changed(bridge, (size_t)(bridge->force - bridge->values));
-    copy(crowd->acceleration, bridge_outputs(bridge, PORT_ACCELERATION), bridge->ports);
+    copy(crowd->input, bridge_outputs(bridge, PORT_ACCELERATION), bridge->ports);
 }
 
 EXPORT int master_best_isa(void) { return (int)best_isa(); }
@@ -49,7 +49,7 @@ EXPORT double *master_record(Master *master, double *row) {
     Bridge *bridge = master->bridge;
     const size_t ports = bridge->ports;
     copy(row, bridge_outputs(bridge, PORT_DISPLACEMENT), ports);
-    copy(row + ports, crowd->acceleration, ports);
+    copy(row + ports, crowd->input, ports);
     copy(row + 2 * ports, crowd->force, ports);
     row += 3 * ports;
     for (size_t d = 0; d < (size_t)bridge->plan->dampers; d++) *row++ = damper_stroke(bridge, d);
@@ -68,7 +68,7 @@ EXPORT Error master_advance(Master *master, size_t *steps, double step, double c
         exchange(master->crowd, master->bridge);
         rows = master_record(master, rows);
         for (size_t k = 0; k < crowd->port_count; k++)
-            if (fabs(crowd->acceleration[k]) > ceiling) *steps = index + 1;
+            if (fabs(crowd->input[k]) > ceiling) *steps = index + 1;
     }
     return NULL;
 }
