@@ -19,13 +19,13 @@ atexit.register(shutil.rmtree, _FOLDER, ignore_errors=True)
 _BUILT = {}
 
 
-def built(case, kind="native 2", platforms="host"):
+def built(case, kind="native 2", platforms="host", **wiring):
     """The case's files, built once for all tests."""
-    key = case_json(case), kind, platforms
+    key = case_json(case), kind, platforms, *sorted(wiring.items())
     if key not in _BUILT:
         engine, fmi = KINDS[kind]
         _BUILT[key] = crowdsway.build(
-            case, _FOLDER / str(len(_BUILT)), engine=engine, fmi=fmi, platforms=platforms
+            case, _FOLDER / str(len(_BUILT)), engine=engine, fmi=fmi, platforms=platforms, **wiring
         )
     return _BUILT[key]
 
@@ -36,8 +36,9 @@ def unpacked(path):
 
 
 class Host:
-    def __init__(self, case, kind="native 2", model="crowd"):
-        folder, description = unpacked(built(case, kind)[f"{model}.fmu"])
+    def __init__(self, case, kind="native 2", model="crowd", **wiring):
+        wiring |= {"probe": True} if model == "probe" else {}
+        folder, description = unpacked(built(case, kind, **wiring)[f"{model}.fmu"])
         self.variables = {variable.name: variable for variable in description.modelVariables}
         self.three, self.log, self.time = kind == "native 3", [], 0.0
         names = {"guid": description.guid, "modelIdentifier": model, "unzipDirectory": str(folder)}

@@ -54,9 +54,9 @@ def test_only_the_bridges_acceleration_depends_on_an_input(kind):
     def needs(model):
         outputs = unpacked(built(NORTH, kind)[f"{model}.fmu"])[1].outputs
         return {
-            o.variable.name: [v.name for v in o.dependencies]
+            o.variable.name: names
             for o in outputs
-            if o.dependencies != []
+            if (names := [v.name for v in o.dependencies if v.causality == "input"])
         }
 
     assert (needs("crowd"), needs("bridge")) == ({}, {"acceleration": ["force"]})

@@ -4,10 +4,12 @@ import os
 import re
 import struct
 import sys
+import sysconfig
 import zipfile
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import crowdsway
@@ -80,6 +82,8 @@ def sanitized_library(fmu):
         *STRICT,
         *SANITIZED,
         "-shared",
+        "-DFMI2_OVERRIDE_FUNCTION_PREFIX",
+        "-DFMI3_OVERRIDE_FUNCTION_PREFIX",
         "-fPIC",
         "-I",
         fmi_headers(),
@@ -152,30 +156,53 @@ def test_the_ssp_meets_its_schema():
     assert len(system.connections) == 6
 
 
-@pytest.mark.slow
-@pytest.mark.xdist_group("cross")
-@pytest.mark.parametrize("law", LAWS)
-def test_windows_and_arm_give_the_same_bits_as_linux(host_program, law, tmp_path_factory):
-    needs("wine", "qemu-aarch64")
+def answers_everywhere(host_program, case, files, fmi, tmp_path_factory):
     quiet = os.environ | {
         "WINEDEBUG": "-all",
         "WINEPREFIX": str(tmp_path_factory.getbasetemp() / "wine"),
     }
     runners = {LINUX: [], ARM: ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"], WINDOWS: ["wine"]}
+    answers = set()
+    for platform, runner in runners.items():
+        arguments = coupling_arguments(
+            case, files, lambda fmu, p=platform: library(fmu, p), steps=1000
+        )
+        answers.add(
+            run(
+                *runner, host_program("couple", fmi, platform), *arguments, env=quiet
+            ).stdout.strip()
+        )
+    return answers
+
+
+@pytest.mark.slow
+@pytest.mark.xdist_group("cross")
+@pytest.mark.parametrize("law", LAWS)
+def test_windows_and_arm_give_the_same_bits_as_linux(host_program, law, tmp_path_factory):
+    needs("wine", "qemu-aarch64")
     plain = LAWS[law].replace(bridge={"initial_displacement": 0.01})
     for case, fmi in ((busy(LAWS[law]), 2), (plain, 3)):
-        files, answers = built(case, f"native {fmi}", "all"), set()
-        for platform, runner in runners.items():
-            arguments = coupling_arguments(
-                case, files, lambda fmu, p=platform: library(fmu, p), steps=1000
-            )
-            answers.add(
-                run(
-                    *runner, host_program("couple", fmi, platform), *arguments, env=quiet
-                ).stdout.strip()
-            )
+        wiring = {"host_lag": 0.6, "units": "mm-t-s"} if fmi == 2 else {}
+        files = built(case, f"native {fmi}", "all", **wiring)
+        answers = answers_everywhere(host_program, case, files, fmi, tmp_path_factory)
         assert len(answers) == 1
         assert float(answers.pop().split()[0]) > 0
+
+
+@pytest.mark.slow
+@pytest.mark.xdist_group("cross")
+@pytest.mark.parametrize("motion", ["velocity", "displacement"])
+def test_the_probe_gives_the_same_bits_on_windows_and_arm(host_program, motion, tmp_path_factory):
+    needs("wine", "qemu-aarch64")
+    files = built(NORTH, "native 2", "all", input=motion, probe=True)
+    assert (
+        len(
+            answers_everywhere(
+                host_program, NORTH, files | {"crowd.fmu": files["probe.fmu"]}, 2, tmp_path_factory
+            )
+        )
+        == 1
+    )
 
 
 @pytest.mark.slow
@@ -217,6 +244,48 @@ def test_the_binaries_export_all_of_fmi_and_nothing_else_and_need_system_librari
         assert universal[offset : offset + size] == arm
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("fmi", "compiler"), [(2, "gcc"), (3, "clang")])
+def test_the_carried_sources_link_statically_side_by_side(tmp_path, fmi, compiler):
+    needs(compiler, "nm")
+    for header in fmi_headers().glob("fmi*.h"):
+        # fmpy's copy of the FMI 2 header ignores the prefix that the standard's applies.
+        prefixing = "#define JOIN_(a, b) a##b\n#define JOIN(a, b) JOIN_(a, b)\n"
+        prefixing += "#define fmi2FullName(name) JOIN(FMI2_FUNCTION_PREFIX, name)"
+        text = header.read_text().replace("#define fmi2FullName(name) name", prefixing)
+        (tmp_path / header.name).write_text(text)
+    for model in ("crowd", "bridge", "probe"):
+        folder = unpacked(built(NORTH, f"native {fmi}", probe=True)[f"{model}.fmu"])[0]
+        (own := tmp_path / model).mkdir()
+        run(compiler, *STRICT, "-fPIC", "-I", tmp_path, "-c", *folder.glob("sources/*.c"), cwd=own)
+        names = re.findall(r" [TDRB] (\w+)", run("nm", *own.glob("*.o")).stdout)
+        assert f"{model}_fmi{fmi}DoStep" in names
+        assert [name for name in names if not name.startswith(f"{model}_")] == []
+    run(
+        compiler,
+        "-shared",
+        "-Wl,-z,defs",
+        *tmp_path.glob("*/*.o"),
+        "-lm",
+        "-o",
+        tmp_path / "all.so",
+    )
+
+
+def test_a_python_fmu_lets_a_host_without_python_exit(host_program):
+    libpython = Path(sysconfig.get_config_var("LIBDIR"), sysconfig.get_config_var("INSTSONAME"))
+    if libpython.suffix == ".a" or not libpython.exists():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs a shared libpython")
+    files = built(NORTH, "python")
+    settings = {"LD_PRELOAD": str(libpython), "PYTHONPATH": str(Path(np.__file__).parents[1])}
+    output = run(
+        host_program("couple", 2),
+        *coupling_arguments(NORTH, files, library, steps=20),
+        env=settings,
+    ).stdout
+    assert len(output.split()) == 2
+
+
 def test_the_engine_has_no_global_state(tmp_path):
     needs("gcc", "nm")
     sources = sorted((unpacked(built(NORTH)["crowd.fmu"])[0] / "sources").glob("*.c"))
@@ -228,9 +297,10 @@ def test_the_engine_has_no_global_state(tmp_path):
 @pytest.mark.parametrize(("law", "fmi"), [*((law, 2) for law in LAWS), ("foot-placement", 3)])
 def test_random_calls_and_forged_states_under_asan_ubsan_and_valgrind(host_program, law, fmi):
     needs("gcc", "valgrind")
-    files = built(busy(LAWS[law]), f"native {fmi}")
+    motion = {"phase": "velocity", "equivalent-damper": "displacement"}.get(law, "acceleration")
+    files = built(busy(LAWS[law]), f"native {fmi}", input=motion, probe=True)
     calls = int(os.environ.get("FUZZ_CALLS", 60_000))
-    for model in ("crowd", "bridge") if law == "foot-placement" else ("crowd",):
+    for model in ("crowd", "bridge", "probe") if law == "foot-placement" else ("crowd",):
         fmu = files[f"{model}.fmu"]
         size = max(v.valueReference for v in unpacked(fmu)[1].modelVariables)
         output = run(

@@ -1,18 +1,18 @@
 """The C files of each library, and the C text generated from a case."""
 
-from collections.abc import Sequence
+import re
 from dataclasses import fields
 from functools import cache
 from pathlib import Path
 
 from crowdsway import limits
-from crowdsway.bridge.plan import BridgePlan
-from crowdsway.numpy_engine.variables import TIME, Variable, start_values
-from crowdsway.walkers.plan import CrowdPlan
+from crowdsway.case.components import AnyComponent
+from crowdsway.numpy_engine.variables import TIME, start_values
 
 UNITS = {
     "crowd": ("kernel_baseline", "kernel_avx2", "kernel_avx512", "crowd", "population", "order"),
     "bridge": ("bridge", "structure"),
+    "probe": ("probe",),
 }
 MASTER_UNITS = (*UNITS["crowd"], *UNITS["bridge"], "cpu", "master")
 
@@ -28,14 +28,36 @@ def engine_files() -> dict[str, str]:
     paths = sorted(Path(__file__).parent.glob("*/*.[ch]"), key=lambda path: path.name)
     names = ("WALKERS", "SUBSTEPS", "MODES")
     table = "".join(f"#define MOST_{name} {getattr(limits, name)}\n" for name in names)
-    generated = {"limits_table.h": "/* Generated from limits.py. */\n" + table}
+    generated = {"limits_table.h": "/* Generated from limits.py. */\n" + table, "names.h": ""}
     return {path.name: path.read_text("utf-8") for path in paths} | generated
 
 
-def case_source(
-    model: str, plan: CrowdPlan | BridgePlan, variables: Sequence[Variable], token: str, fmi: int
-) -> str:
+def names_header(model: str, fmi: int) -> str:
+    """The `names.h` that an FMU carries, so that its sources link statically beside another's.
+
+    Our own libraries hide all but the FMI functions, and are compiled with an empty one.
+    """
+    headers = "".join(text for name, text in engine_files().items() if name.endswith(".h"))
+    names = re.findall(r"(?m)^(?!static|typedef|SIZED|INLINE)\w[\w *]*?(\w+)\([^{;]*\);", headers)
+    for listed in re.findall(r"(?m)^extern const \w+ (.*);", headers):
+        names += listed.split(", ")
+    prefix = f"FMI{fmi}_FUNCTION_PREFIX"
+    return "\n".join(
+        [
+            f"/* Generated. For a shared library, define FMI{fmi}_OVERRIDE_FUNCTION_PREFIX. */",
+            f"#if !defined({prefix}) && !defined(FMI{fmi}_OVERRIDE_FUNCTION_PREFIX)",
+            f"#define {prefix} {model}_",
+            "#endif",
+            *(f"#define {name} {model}_own_{name}" for name in sorted(names)),
+            "",
+        ]
+    )
+
+
+def case_source(component: AnyComponent, token: str, fmi: int) -> str:
     """The translation unit that holds a case. Python's `repr` of a float reads back exactly."""
+    model, plan, variables = component.name, component.plan, component.variables
+    seconds = component.wiring.system.time.size
     lines = ["/* Generated from the case. */", f'#include "{model}.h"', '#include "instance.h"', ""]
     members = []
     for field in fields(plan):
@@ -49,11 +71,12 @@ def case_source(
             members.append(f".{field.name} = {value!r}")
     lines.append(f"static const {type(plan).__name__} plan = {{" + ",\n    ".join(members) + "};")
     lines.append("static const Variable variables[] = {")
-    time_role = "OUTPUT" if fmi == 3 else "UNUSED"
-    lines.append(f'    [{TIME}] = {{"time", {time_role}, false, 0, -DBL_MAX, DBL_MAX}},')
+    time_role = "OUTPUT" if component.has_time(fmi) else "UNUSED"
+    lines.append(f'    [{TIME}] = {{"time", {time_role}, false, 0, -DBL_MAX, DBL_MAX, 1}},')
     for v in variables:
-        numbers = ", ".join(repr(float(number)) for number in (v.start, v.minimum, v.maximum))
+        numbers = ", ".join(repr(float(x)) for x in (v.start, v.minimum, v.maximum, v.scale))
         kind = f"{v.role.upper()}, {str(v.integer).lower()}"
         lines.append(f'    [{v.reference}] = {{"{v.name}", {kind}, {numbers}}},')
-    parts = f'"{token}", &{model}_class, &plan, variables, {start_values(variables).size}'
+    size = start_values(variables).size
+    parts = f'"{token}", &{model}_class, &plan, variables, {size}, {seconds!r}'
     return "\n".join([*lines, "};", f"const Description description = {{{parts}}};", ""])

@@ -8,11 +8,13 @@ from crowdsway.c_engine.platforms import PLATFORMS, host_platform
 from crowdsway.case.components import AnyComponent, bridge_component, crowd_component
 from crowdsway.case.schema import Case
 from crowdsway.case.storage import CaseLike, as_case
-from crowdsway.choices import Engine, Platforms, check_choice
+from crowdsway.case.wiring import Wiring
+from crowdsway.choices import Engine, Input, Platforms, Units, check_choice
 from crowdsway.errors import InputError
 from crowdsway.files import csv_text, write_files
 from crowdsway.fmu.documentation import port_table
 from crowdsway.fmu.native_fmu import native_fmu
+from crowdsway.fmu.probe import probe_component
 from crowdsway.fmu.python_fmu import python_fmu
 from crowdsway.fmu.ssp import system_package
 from crowdsway.parallel import Progress, no_progress, part_of
@@ -26,20 +28,32 @@ def build(
     engine: Engine = "native",
     fmi: int = 2,
     platforms: Platforms = "host",
+    input: Input = "acceleration",
+    units: Units = "si",
+    host_lag: float = 0.0,
+    probe: bool = False,
     progress: Progress = no_progress,
 ) -> dict[str, Path]:
     """Write `crowd.fmu` and `ports.csv`, and `bridge.fmu` and `system.ssp` if there are modes.
 
+    `input` is the deck's motion that the crowd takes. `units` are those of inputs, outputs and
+    time in all the FMUs; parameters stay in SI. `host_lag` is that parameter's start value, in
+    steps. With `probe`, `probe.fmu` is written too, for `check_host`.
+
     Returns the files by name. The same case gives the same bytes.
+
+    >>> build("millennium-north", "fmus", input="displacement", units="mm-t-s")  # doctest: +SKIP
     """
     case, fmi = as_case(case), plain(fmi)
+    wiring = Wiring(input, units, plain(host_lag))
     check_choice("engine", engine, Engine)
     check_choice("fmi", fmi, Literal[2, 3])
     check_choice("platforms", platforms, Platforms)
     if engine == "python" and (fmi, platforms) != (2, "host"):
         raise InputError("engine: Python FMUs are FMI 2.0, for the platforms that pythonfmu ships")
-    components: list[AnyComponent] = [crowd_component(case)]
-    components += [bridge_component(case)] if case.bridge.modes else []
+    components: list[AnyComponent] = [crowd_component(case, wiring=wiring)]
+    components += [bridge_component(case, wiring=wiring)] if case.bridge.modes else []
+    components += [probe_component(case, wiring)] if probe else []
     fmus: dict[str, bytes] = {}
     for index, component in enumerate(components):
         if engine == "python":
@@ -49,9 +63,12 @@ def build(
             share = part_of(progress, index / len(components), (index + 1) / len(components))
             fmus[component.name] = native_fmu(component, fmi, targets, share)
     files = {f"{name}.fmu": content for name, content in fmus.items()}
-    if len(components) == 2:
-        files["system.ssp"] = system_package(components, fmus)
-    return _write(case, Path(out), files)
+    if case.bridge.modes:
+        fmus.pop("probe", None)
+        files["system.ssp"] = system_package(components[:2], fmus, ssp=fmi - 1)
+        if fmi == 3:  # Some importers take FMI 3, yet only in SSP 1.0.
+            files["system-ssp1.ssp"] = system_package(components[:2], fmus, ssp=1)
+    return _write(case, Path(out), files, input)
 
 
 def export_gait(law: type[GaitLaw], case: CaseLike, out: str | Path) -> dict[str, Path]:
@@ -72,7 +89,9 @@ def export_gait(law: type[GaitLaw], case: CaseLike, out: str | Path) -> dict[str
     return _write(case, Path(out), {"crowd.fmu": python_fmu(component, law)})
 
 
-def _write(case: Case, folder: Path, files: dict[str, bytes]) -> dict[str, Path]:
-    contents = files | {"ports.csv": csv_text(*port_table(case)).encode()}
+def _write(
+    case: Case, folder: Path, files: dict[str, bytes], input: Input = "acceleration"
+) -> dict[str, Path]:
+    contents = files | {"ports.csv": csv_text(*port_table(case, input)).encode()}
     write_files({folder / name: content for name, content in contents.items()}, case.inputs)
     return {name: folder / name for name in contents}

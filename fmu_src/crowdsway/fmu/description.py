@@ -7,25 +7,27 @@ from xml.etree.ElementTree import Element
 from crowdsway.case.components import AnyComponent
 from crowdsway.digests import digest
 from crowdsway.fmu.archive import add, xml_text
-from crowdsway.fmu.units import base_exponents
+from crowdsway.fmu.units import base_unit
 from crowdsway.numpy_engine.variables import LARGEST, TIME, Variable
 from crowdsway.version import __version__
 
 
 def token_of(component: AnyComponent, *engine: str | bytes) -> str:
     """The FMU's GUID. It follows the content, so saved states fit only the FMU that made them."""
-    return f"{{{uuid.UUID(digest(repr(component.plan), repr(component.variables), *engine))}}}"
+    parts = map(repr, (component.plan, component.variables, component.wiring))
+    return f"{{{uuid.UUID(digest(*parts, *engine))}}}"
 
 
 def model_description(
     component: AnyComponent, fmi: int, token: str, sources: Sequence[str] = ()
 ) -> str:
     """The XML. An FMU without C `sources` is a Python one, which needs Python in its host."""
-    case, variables = component.case, component.variables
+    case, variables, clock = component.case, component.variables, component.wiring.system.time
     root = Element("fmiModelDescription", fmiVersion=f"{fmi}.0", modelName=component.name)
     root.attrib |= {
         "guid" if fmi == 2 else "instantiationToken": token,
         "description": f"The {component.name} of: {case.name}",
+        "license": "MIT",
         "generationTool": f"crowdsway {__version__}" + ("" if sources else " with PythonFMU"),
     }
     state = "FMUstate" if fmi == 2 else "FMUState"
@@ -44,25 +46,23 @@ def model_description(
         for name in sources:
             add(listing, "File", name=name)
     units = add(root, "UnitDefinitions")
-    for name in sorted({variable.unit for variable in variables} | {"s"}):
-        unit, exponents = add(units, "Unit", name=name), base_exponents(name)
+    for name in sorted({variable.unit for variable in variables} | {clock.name}):
+        unit, exponents = add(units, "Unit", name=name), base_unit(name)
         if exponents is not None:
             add(unit, "BaseUnit", **exponents)
-    add(add(root, "LogCategories"), "Category", name="logStatusError", description="Refused calls")
-    add(root, "DefaultExperiment", startTime=0, stopTime=case.run.duration, stepSize=case.run.step)
+    categories = add(root, "LogCategories")
+    add(categories, "Category", name="logStatusError", description="Refused calls")
+    add(categories, "Category", name="logStatusWarning", description="Implausible steps or inputs")
+    stop, step = (float(f"{t / clock.size:.15g}") for t in (component.duration, case.run.step))
+    add(root, "DefaultExperiment", startTime=0, stopTime=stop, stepSize=step)
     table = add(root, "ModelVariables")
+    time = {"name": "time", "valueReference": TIME, "causality": "independent"}
     if fmi == 3:
-        add(
-            table,
-            "Float64",
-            name="time",
-            valueReference=TIME,
-            causality="independent",
-            unit="s",
-            description="Time",
-        )
+        add(table, "Float64", **time, unit=clock.name, description="Time")
     for variable in variables:
         _add_variable(table, variable, fmi)
+    if fmi == 2 and component.has_time(fmi):
+        add(add(table, "ScalarVariable", **time, description="Time"), "Real", unit=clock.name)
     _add_structure(add(root, "ModelStructure"), variables, fmi)
     return xml_text(root)
 
@@ -112,8 +112,9 @@ def _add_structure(structure: Element, variables: Sequence[Variable], fmi: int) 
     key = {v.name: index if fmi == 2 else v.reference for index, v in enumerate(variables, 1)}
     inputs = " ".join(str(key[v.name]) for v in variables if v.role == "input")
     parameters = " ".join(str(key[v.name]) for v in variables if v.role in ("fixed", "tunable"))
+    tunable = " ".join(str(key[v.name]) for v in variables if v.role == "tunable" and fmi == 3)
     outputs = [variable for variable in variables if variable.role == "output"]
-    for tag, always in (("Output", ""), ("InitialUnknown", parameters)):
+    for tag, always in (("Output", tunable), ("InitialUnknown", parameters)):
         parent = add(structure, tag + "s") if fmi == 2 else structure
         for output in outputs:
             # Left out, `dependencies` means "everything": as true, and short with many ports.

@@ -11,7 +11,7 @@ from crowdsway.case.components import AnyComponent
 from crowdsway.errors import InputError
 from crowdsway.fmu.archive import Files, zip_bytes
 from crowdsway.fmu.description import model_description, token_of
-from crowdsway.fmu.documentation import documentation_page
+from crowdsway.fmu.documentation import documentation_files
 from crowdsway.walkers.custom import GaitLaw
 
 CARRIED = (
@@ -34,12 +34,14 @@ from {package}.walkers import GAITS
 from {package}.walkers.crowd import CrowdModel
 from {package}.walkers.custom import CustomGait
 from {package}.walkers.plan import CrowdPlan
+from {package}.walkers.probe import ProbeModel, ProbePlan
 {law_import}
 lend(globals())
 
 
 class Exported(Slave):
     token = {token!r}
+    seconds = {seconds!r}
     table = {variables!r}
     create = staticmethod(partial({model}))
 '''
@@ -65,17 +67,16 @@ def python_fmu(component: AnyComponent, law: type[GaitLaw] | None = None) -> byt
         law_import=f"from {package}.law import {law.__name__}\n" if law else "",
         token=token,
         variables=component.variables,
-        model=f"CrowdModel, {plan}, {gait}"
-        if component.name == "crowd"
-        else f"BridgeModel, {plan}",
+        seconds=component.wiring.system.time.size,
+        model=f"{component.name.title()}Model, {plan}" + f", {gait}" * (component.name == "crowd"),
     )
     files: Files = {f"resources/{package}/{name}": source for name, source in modules.items()}
     files |= {
         f"resources/{package}_slave.py": entry,
         "resources/slavemodule.txt": f"{package}_slave",
         "modelDescription.xml": model_description(component, 2, token),
-        "documentation/index.html": documentation_page(component, law.__name__ if law else None),
     }
+    files |= documentation_files(component, python=True, law=law.__name__ if law else None)
     return zip_bytes(files | _pythonfmu_files(component.name))
 
 

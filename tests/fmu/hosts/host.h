@@ -56,9 +56,13 @@ static void count(void *fmu, const char *name, fmi2Status status, const char *ki
         name && status == fmi2Error && kind && strlen(text) && !strchr(text, '%');
 }
 
-static inline void *instantiate(Fmu *fmu, const char *token) {
+static inline void *instantiate(Fmu *fmu, const char *path, const char *token) {
     const fmi2CallbackFunctions callbacks = {count, NULL, NULL, NULL, fmu};
-    return LOOK_UP(fmu, fmi2Instantiate)("test", fmi2CoSimulation, token, NULL, &callbacks, 0, 0);
+    const char *binaries = strstr(path, "/binaries/");
+    char place[1024];
+    snprintf(place, sizeof place, "file://%.*s/resources", binaries ? (int)(binaries - path) : 0,
+             path);
+    return LOOK_UP(fmu, fmi2Instantiate)("test", fmi2CoSimulation, token, place, &callbacks, 0, 0);
 }
 #else
 #include "fmi3FunctionTypes.h"
@@ -81,7 +85,8 @@ static void count(void *fmu, fmi3Status status, const char *kind, const char *te
     ((Fmu *)fmu)->messages += status == fmi3Error && kind && strlen(text);
 }
 
-static inline void *instantiate(Fmu *fmu, const char *token) {
+static inline void *instantiate(Fmu *fmu, const char *path, const char *token) {
+    (void)path;
     return LOOK_UP(fmu, fmi3InstantiateCoSimulation)("test", token, NULL, false, true, false, false,
                                                      NULL, 0, fmu, count, NULL);
 }
@@ -93,7 +98,7 @@ static inline void *instantiate(Fmu *fmu, const char *token) {
 static inline void load(Fmu *fmu, const char *path, const char *token) {
     *fmu = (Fmu){dlopen(path, RTLD_NOW | RTLD_LOCAL), NULL, 0};
     CHECK(fmu->library);
-    fmu->instance = instantiate(fmu, token);
+    fmu->instance = instantiate(fmu, path, token);
     CHECK(fmu->instance);
 }
 

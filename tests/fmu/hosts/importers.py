@@ -29,7 +29,8 @@ def ecos(folder, step, steps, ssp=False):
         structure.add_model(name, str(folder / f"{name}.fmu"))
     structure.make_real_connection("crowd::force", "bridge::force")
     structure.make_real_connection("bridge::acceleration", "crowd::acceleration")
-    source = {"ssp_path": str(folder / "system.ssp")} if ssp else {"structure": structure}
+    package = next(folder.glob("*-ssp1.ssp"), folder / "system.ssp")
+    source = {"ssp_path": str(package)} if ssp else {"structure": structure}
     with EcosSimulation(step_size=step, **source) as simulation:
         simulation.init()
         simulation.step(steps - steps // 10)
