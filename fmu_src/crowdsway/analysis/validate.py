@@ -6,7 +6,7 @@ from typing import Any
 from crowdsway.analysis.threshold import Threshold, search
 from crowdsway.analysis.wobble import criterion, is_locked
 from crowdsway.case.storage import CaseLike, as_case
-from crowdsway.choices import Engine
+from crowdsway.choices import Engine, Input
 from crowdsway.cosim.measure import measure
 from crowdsway.cosim.run import couple
 from crowdsway.errors import InputError
@@ -31,6 +31,7 @@ class Validation:
     rest_amplitude: float
     quiet_from_rest: bool
     tolerance: float = 0.05
+    input: str = "acceleration"
 
     @property
     def critical_walkers(self) -> int | None:
@@ -51,7 +52,7 @@ class Validation:
         """How it was measured."""
         case = self.found.case
         return (
-            f"Both {self.engine} FMUs in fmpy, omega fixed at "
+            f"Both {self.engine} FMUs in fmpy, {self.input} in, omega fixed at "
             f"{case.crowd.properties['omega'].centre:g}, deck released from "
             f"y = {case.bridge.initial_displacement:g}, {case.run.duration:g} time units at a step "
             f"of {case.run.step:g}; bisection, median of {len(self.found.onsets)} seed(s). "
@@ -71,6 +72,7 @@ class Validation:
             "rest_amplitude": self.rest_amplitude,
             "quiet_from_rest": self.quiet_from_rest,
             "engine": self.engine,
+            "input": self.input,
             "protocol": self.protocol,
         }
 
@@ -80,6 +82,7 @@ def validate(
     *,
     engine: Engine = "native",
     seeds: int | None = None,
+    input: Input = "acceleration",
     progress: Progress = no_progress,
 ) -> Validation:
     """Build both FMUs, couple them in fmpy and search for the smallest crowd that stays locked."""
@@ -87,7 +90,7 @@ def validate(
     if not case.reference:
         raise InputError(f"{case.source}: reference: there is no value to compare with")
     system, omega = PaperSystem.from_case(case), case.crowd.properties["omega"].centre
-    with couple(case, engine, through_fmpy=True) as coupling:
+    with couple(case, engine, through_fmpy=True, input=input) as coupling:
         found = search(
             coupling, SEEDS[engine] if seeds is None else seeds, None, part_of(progress, 0, 0.95)
         )
@@ -100,4 +103,5 @@ def validate(
         transversal=locking_crowd(system, omega),
         rest_amplitude=rest.amplitude,
         quiet_from_rest=not is_locked(case, case.walkers, rest),
+        input=input,
     )

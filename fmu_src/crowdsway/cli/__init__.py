@@ -31,6 +31,7 @@ for command in (
     documents.check,
     documents.assess,
     exchange.build,
+    exchange.check_host,
     exchange.export_loads,
     documents.paper,
 ):

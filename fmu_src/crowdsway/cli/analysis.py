@@ -9,6 +9,7 @@ from crowdsway.cli.console import (
     CaseArgument,
     Csv,
     EngineOption,
+    InputOption,
     Json,
     Plot,
     Walkers,
@@ -28,6 +29,7 @@ def validate(
         int | None, typer.Option(help="Crowds to try.  [default: 3; 1 with Python]")
     ] = None,
     case: Annotated[str, typer.Option(help="A variant of the paper's case.")] = "paper-fig3",
+    input: InputOption = "acceleration",
     csv: Csv = None,
     plot: Plot = None,
     as_json: Json = False,
@@ -38,7 +40,7 @@ def validate(
 
     loaded = prepared(case, csv, plot)
     with progress_bar("Coupling both FMUs in fmpy") as progress:
-        found = validate(loaded, engine=engine, seeds=seeds, progress=progress)
+        found = validate(loaded, engine=engine, seeds=seeds, input=input, progress=progress)
     save(found.found, csv, plot)
     report(as_json, found.to_dict(), *summaries.validation(found))
     raise typer.Exit(0 if found.passed else 1)

@@ -9,13 +9,14 @@ from typing import Annotated, Any
 
 import typer
 
-from crowdsway.choices import Engine
+from crowdsway.choices import Engine, Input
 
 CaseArgument = Annotated[
     str, typer.Argument(metavar="CASE", help="A case file, or the name of a shipped case.")
 ]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
 EngineOption = Annotated[Engine, typer.Option(help="The C engine, or NumPy inside pythonfmu.")]
+InputOption = Annotated[Input, typer.Option(help="The motion of the deck that the crowd takes.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Csv = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a table.")]
 Plot = Annotated[

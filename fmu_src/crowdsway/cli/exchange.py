@@ -5,10 +5,11 @@ from typing import Annotated, Literal
 
 import typer
 
-from crowdsway.choices import Platforms
+from crowdsway.choices import Platforms, Units
 from crowdsway.cli.console import (
     CaseArgument,
     EngineOption,
+    InputOption,
     Json,
     Out,
     Walkers,
@@ -16,6 +17,8 @@ from crowdsway.cli.console import (
     report,
     table,
 )
+
+Ports = Annotated[Literal["modal", "nodal"] | None, typer.Option(help="Replace ports.kind.")]
 
 
 def cases(as_json: Json = False) -> None:
@@ -50,9 +53,11 @@ def build(
     engine: EngineOption = "native",
     fmi: Annotated[Literal["2", "3"], typer.Option(help="The FMI version.")] = "2",
     platforms: Annotated[Platforms, typer.Option(help="This machine's, or all five.")] = "host",
-    ports: Annotated[
-        Literal["modal", "nodal"] | None, typer.Option(help="Replace ports.kind.")
-    ] = None,
+    ports: Ports = None,
+    input: InputOption = "acceleration",
+    units: Annotated[Units, typer.Option(help="The host's, for inputs, outputs and time.")] = "si",
+    host_lag: Annotated[float, typer.Option(help="In steps, as check-host measured it.")] = 0.0,
+    probe: Annotated[bool, typer.Option("--probe", help="Also write probe.fmu.")] = False,
     walkers: Walkers = None,
     as_json: Json = False,
 ) -> None:
@@ -64,13 +69,44 @@ def build(
     loaded = loaded.varied(ports={"kind": ports}) if ports else loaded
     with progress_bar("Compiling") as progress:
         files = build(
-            loaded, out, engine=engine, fmi=int(fmi), platforms=platforms, progress=progress
+            loaded,
+            out,
+            engine=engine,
+            fmi=int(fmi),
+            platforms=platforms,
+            input=input,
+            units=units,
+            host_lag=host_lag,
+            probe=probe,
+            progress=progress,
         )
     report(
         as_json,
         {"files": list(map(str, files.values()))},
         *(f"Wrote {path}" for path in files.values()),
     )
+
+
+def check_host(
+    case: CaseArgument,
+    history: Annotated[
+        Path, typer.Argument(metavar="HISTORY", help="Time and displacement from a probe run.")
+    ],
+    units: Annotated[Units, typer.Option(help="Of the table, if it names none.")] = "si",
+    step: Annotated[
+        float | None, typer.Option(help="The host's, in s, if the table leaves steps out.")
+    ] = None,
+    ports: Ports = None,
+    as_json: Json = False,
+) -> None:
+    """Measure a solver from its run with probe.fmu."""
+    from crowdsway.cli.preparing import prepared
+    from crowdsway.hosts.probing.check import check_host
+
+    loaded = prepared(case)
+    loaded = loaded.varied(ports={"kind": ports}) if ports else loaded
+    found = check_host(loaded, history, units=units, step=step)
+    report(as_json, found.to_dict(), table(found.rows()), *found.notes, *found.advice)
 
 
 def export_loads(

@@ -13,6 +13,8 @@ from crowdsway.arrays import Floats
 from crowdsway.case.components import AnyComponent, bridge_component, crowd_component
 from crowdsway.case.deck import with_only
 from crowdsway.case.schema import Case
+from crowdsway.case.wiring import Wiring
+from crowdsway.choices import Input
 from crowdsway.errors import InputError
 from crowdsway.numpy_engine.variables import Variable
 
@@ -57,9 +59,12 @@ class Coupling(ABC):
     work_a_chunk: int
     """How many walker steps to take between looks at the progress bar and Ctrl-C."""
 
-    def __init__(self, case: Case, felt: Sequence[int] | None = None) -> None:
+    def __init__(
+        self, case: Case, felt: Sequence[int] | None = None, input: Input = "acceleration"
+    ) -> None:
         self.case, self.felt = case, range(len(case.bridge.modes)) if felt is None else felt
-        self.crowd = crowd_component(case if felt is None else with_only(case, felt))
+        seen = case if felt is None else with_only(case, felt)
+        self.crowd = crowd_component(seen, wiring=Wiring(input))
         self.bridge = bridge_component(case, felt)
         self.parts: tuple[AnyComponent, ...] = self.crowd, self.bridge
         self.ports = self.crowd.plan.ports

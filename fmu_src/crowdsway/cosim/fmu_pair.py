@@ -1,10 +1,8 @@
 """The fmpy harness: both FMUs built, unpacked and stepped through FMI 2.0, as any host would."""
 
 import tempfile
-import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from ctypes import byref
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,17 +15,15 @@ from fmpy.fmi1 import FMICallException
 from crowdsway.arrays import Floats
 from crowdsway.case.components import AnyComponent
 from crowdsway.case.schema import Case
-from crowdsway.choices import Engine
+from crowdsway.choices import Engine, Input
 from crowdsway.cosim.coupling import Coupling, Pair, Settings
-from crowdsway.errors import CrowdswayError, NotApplicableError
+from crowdsway.cosim.loading import loaded_fmu
+from crowdsway.errors import NotApplicableError
 from crowdsway.fmu.build import build
 from crowdsway.numpy_engine.instance import Instance, deserialize
 from crowdsway.numpy_engine.model import ModelError
 from crowdsway.walkers.crowd import CrowdModel
 from crowdsway.walkers.plan import FALLEN, ORDER_PARAMETER, WALKERS_PRESENT
-
-# fmpy changes the working directory while it loads a library.
-_LOADING = threading.Lock()
 
 
 class FmuCoupling(Coupling):
@@ -35,17 +31,17 @@ class FmuCoupling(Coupling):
 
     work_a_chunk = 300_000
 
-    def __init__(self, case: Case, engine: Engine) -> None:
-        super().__init__(case)
+    def __init__(self, case: Case, engine: Engine, input: Input = "acceleration") -> None:
+        super().__init__(case, input=input)
         self.engine = engine
         self.folder = tempfile.TemporaryDirectory(prefix="crowdsway-", ignore_cleanup_errors=True)
-        files = build(case, self.folder.name, engine=engine)
+        files = build(case, self.folder.name, engine=engine, input=input)
         self.unpacked = {
             name: fmpy.extract(files[f"{name}.fmu"], Path(self.folder.name) / name)
             for name in ("crowd", "bridge")
         }
-        self.tokens = {
-            name: fmpy.read_model_description(folder).guid for name, folder in self.unpacked.items()
+        self.descriptions = {
+            name: fmpy.read_model_description(folder) for name, folder in self.unpacked.items()
         }
 
     def close(self) -> None:
@@ -70,27 +66,8 @@ class FmuCoupling(Coupling):
     def _instantiate(
         self, component: AnyComponent, settings: Settings, messages: list[str], stack: ExitStack
     ) -> Any:
-        name, callbacks = component.name, fmi2.fmi2CallbackFunctions()
-        callbacks.logger = fmi2.fmi2CallbackLoggerTYPE(
-            lambda *call: messages.append(call[4].decode())
-        )
-        with _LOADING:
-            try:
-                fmu = fmi2.FMU2Slave(
-                    guid=self.tokens[name], modelIdentifier=name, unzipDirectory=self.unpacked[name]
-                )
-                # Not fmpy's `instantiate`: pythonfmu cannot read the escapes in its resource URI.
-                folder = Path(self.unpacked[name], "resources").as_posix().lstrip("/")
-                identity = name.encode(), fmi2.fmi2CoSimulation, self.tokens[name].encode()
-                place, fmu.callbacks = f"file:///{folder}".encode(), callbacks
-                fmu.component = fmu.fmi2Instantiate(*identity, place, byref(callbacks), 0, 1)
-                if not fmu.component:
-                    raise CrowdswayError("it gave no instance")
-            except Exception as error:  # fmpy raises plain exceptions here.
-                raise CrowdswayError(
-                    f"the {self.engine} {name} FMU does not load here: "
-                    f"{(messages or [str(error)])[-1]}"
-                ) from error
+        name = component.name
+        fmu = loaded_fmu(Path(self.unpacked[name]), self.descriptions[name], messages)
         stack.callback(fmu.freeInstance)
         fmu.setupExperiment(startTime=0.0)
         for variable, value in self.changes(component, settings):
@@ -121,7 +98,10 @@ class _FmuPair(Pair):
         strokes = range(plan.first_damper + 3, plan.first_dashpot, 4)
         self.latest = np.zeros(coupling.width)
         self.acceleration = self.latest[ports : 2 * ports]
-        self.crowd_in = _Reals(crowd, at_crowd[0], self.acceleration)
+        kind = coupling.crowd.plan.input
+        sent = np.zeros(ports) if kind else self.acceleration
+        self.crowd_in = _Reals(crowd, at_crowd[0], sent)
+        self.other_motion = _Reals(bridge, at_bridge[1 + kind], sent) if kind else None
         self.crowd_out = _Reals(crowd, at_crowd[1], self.latest[2 * ports : 3 * ports])
         self.bridge_in = _Reals(bridge, at_bridge[0], self.latest[2 * ports : 3 * ports])
         self.bridge_out = _Reals(bridge, at_bridge[3] + at_bridge[1], self.latest[: 2 * ports])
@@ -131,6 +111,8 @@ class _FmuPair(Pair):
         self.crowd_out.get()
         self.bridge_in.set()
         self.bridge_out.get()
+        if self.other_motion:
+            self.other_motion.get()
         self.crowd_in.set()
         if self.strokes:
             self.strokes.get()
@@ -164,7 +146,8 @@ class _FmuPair(Pair):
         if coupling.engine != "python":
             raise NotApplicableError("single native walkers are seen through the compiled master")
         handle = self.crowd.getFMUstate()
-        snapshot = deserialize(self.crowd.serializeFMUstate(handle), coupling.tokens["crowd"])
+        token = coupling.descriptions["crowd"].guid
+        snapshot = deserialize(self.crowd.serializeFMUstate(handle), token)
         self.crowd.freeFMUstate(handle)
         plan, gait = coupling.crowd.plan, coupling.case.crowd.gait
         copy = Instance(coupling.crowd.variables, lambda values: CrowdModel(plan, gait, values))

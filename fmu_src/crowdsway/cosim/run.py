@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from crowdsway.arrays import Floats
 from crowdsway.case.deck import normalised
 from crowdsway.case.schema import Case
-from crowdsway.choices import Engine, check_choice
+from crowdsway.choices import Engine, Input, check_choice
 from crowdsway.cosim.compiled_pair import CompiledCoupling
 from crowdsway.cosim.coupling import Coupling, Pair
 from crowdsway.parallel import stop_if_cancelled
@@ -15,18 +15,21 @@ from crowdsway.parallel import stop_if_cancelled
 MOST_VALUES_A_CHUNK = 65_536
 
 
-def couple(case: Case, engine: Engine = "native", through_fmpy: bool = False) -> Coupling:
+def couple(
+    case: Case, engine: Engine = "native", through_fmpy: bool = False, input: Input = "acceleration"
+) -> Coupling:
     """Make a case ready to run, with its shapes scaled so that port motion is deck motion.
 
-    The Python engine always runs as FMUs in fmpy; the C engine does so only if asked.
+    The Python engine always runs as FMUs in fmpy; the C engine does so only if asked, or for
+    another `input` than acceleration.
     """
     check_choice("engine", engine, Engine)
     case.needs_modes()
-    if engine == "native" and not through_fmpy:
+    if engine == "native" and not through_fmpy and input == "acceleration":
         return CompiledCoupling(normalised(case))
     from crowdsway.cosim.fmu_pair import FmuCoupling
 
-    return FmuCoupling(normalised(case), engine)
+    return FmuCoupling(normalised(case), engine, input)
 
 
 @dataclass(frozen=True)

@@ -17,10 +17,11 @@ MASSES = {"kg": 1.0, "t": 1000.0, "tonne": 1000.0, "tonnes": 1000.0, "lb": 0.453
 }
 FREQUENCIES = dict.fromkeys(["hz", "1/s", "1/sec", "cyc/sec", "cycle/sec", "cycles/sec"], 1.0)
 FREQUENCIES |= dict.fromkeys(["rad/s", "rad/sec"], 1 / (2 * math.pi))
+TIMES = {"s": 1.0, "sec": 1.0, "ms": 1e-3}
 RATIOS = {"": 1.0, "1": 1.0, "unitless": 1.0, "%": 0.01, "percent": 0.01}
 
-_OTHERS = {"text", "yes/no", "s", "sec", "rad2/sec2"}
-_KNOWN = _OTHERS.union(ANGLES, LENGTHS, FORCES, MASSES, FREQUENCIES, RATIOS) - {"1"}
+_OTHERS = {"text", "yes/no", "rad2/sec2"}
+_KNOWN = _OTHERS.union(ANGLES, LENGTHS, FORCES, MASSES, FREQUENCIES, TIMES, RATIOS) - {"1"}
 
 
 def unit_key(text: str) -> str:

@@ -1,0 +1,1 @@
+"""Measuring a host from the displacement history of its run with the probe."""

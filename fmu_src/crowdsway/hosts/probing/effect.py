@@ -1,0 +1,46 @@
+"""The critical crowd that a measured host would find."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from crowdsway.case import deck
+from crowdsway.case.plans import port_shapes
+from crowdsway.case.schema import Case
+from crowdsway.errors import NotApplicableError
+from crowdsway.theory.crossing import lowest_crossing
+from crowdsway.theory.linear import LinearSystem
+
+
+def critical_in_host(
+    case: Case,
+    frequency_factor: float = 1.0,
+    added_damping: float = 0.0,
+    gain: float = 1.0,
+    delay: float = 0.0,
+) -> float | None:
+    """With every mode and damper changed as the measured mode is. None if there is no limit."""
+    tables = case.to_dict()["bridge"]
+    changed = {key: tables[key] for key in ("modes", "dampers")}
+    for part in (part for parts in changed.values() for part in parts):
+        part["frequency" if "frequency" in part else "angular_frequency"] *= frequency_factor
+        part["damping_ratio"] = min(max(part["damping_ratio"] + added_damping, 0.0), 0.99)
+    with suppress(NotApplicableError):
+        fine = {"step": case.run.step / 2, "duration": case.run.step}
+        bridge = LinearSystem(case.varied(bridge=changed, run=fine)).crowded()
+        own = bridge.walker.impedance
+        bridge.walker.impedance = lambda s: gain * np.exp(-s * delay) * own(s)
+        onset = lowest_crossing(bridge)
+        return onset.walkers if onset else None
+    return None
+
+
+def share_through_ports(case: Case, mode: int) -> float:
+    """How much of a mode's `∫φ² ds` the crowd feels, with the shape straight between the nodes."""
+    if case.ports.kind == "modal":
+        return 1.0
+    stations, hats = port_shapes(case)
+    straight = deck.shapes_at(case, deck.node_positions(case))[mode - 1] @ hats
+    middle, rise = (straight[1:] + straight[:-1]) / 2, np.diff(straight)
+    felt = (middle**2 + rise**2 / 12) @ np.diff(stations) / np.ptp(stations)
+    return float(felt / (deck.mean_square_shapes(case, case.stretch)[mode - 1] or felt or 1.0))
