@@ -11,8 +11,11 @@ from crowdsway.case.slips import CaseWarning
 from crowdsway.case.storage import init_case, load_case, save_case, shipped_cases
 from crowdsway.errors import CrowdswayError, InputError, NotApplicableError
 from crowdsway.fmu.build import build, export_gait
+from crowdsway.hosts.kratos import KratosCrowd
+from crowdsway.hosts.live import LiveCrowd
 from crowdsway.hosts.loads import LoadExport, export_loads
 from crowdsway.hosts.opensees import OpenSeesCrowd
+from crowdsway.hosts.probing.check import HostCheck, check_host
 from crowdsway.importing.conversion import Conversion
 from crowdsway.importing.options import ImportOptions
 from crowdsway.paper_figures.page import paper
@@ -29,8 +32,11 @@ __all__ = [
     "CrowdswayError",
     "Diagnostics",
     "Findings",
+    "HostCheck",
     "ImportOptions",
     "InputError",
+    "KratosCrowd",
+    "LiveCrowd",
     "LoadExport",
     "NotApplicableError",
     "Observation",
@@ -43,6 +49,7 @@ __all__ = [
     "assess",
     "build",
     "check",
+    "check_host",
     "diagnose",
     "export_gait",
     "export_loads",
