@@ -95,6 +95,14 @@ def test_example(tmp_path, name, expected):
     assert re.search(expected, python(EXAMPLES / f"{name}.py", tmp_path).stdout)
 
 
+def test_the_plain_example_needs_only_fmpy(tmp_path):
+    python(ROOT / "build_fmu.py", "paper-fig3", "--out", tmp_path)
+    assert "crowdsway" not in (EXAMPLES / "couple_fmus.py").read_text()
+    output = python(EXAMPLES / "couple_fmus.py", tmp_path).stdout
+    quiet, wobbling = map(float, re.findall(r"sways by (\S+)", output))
+    assert (quiet < 0.01, wobbling > 0.15) == (True, True)
+
+
 @pytest.mark.slow
 def test_the_field_comparison_is_the_manuals():
     tables = python(EXAMPLES / "field_comparison.py").stdout.strip().split("\n\n")
