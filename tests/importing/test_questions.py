@@ -74,6 +74,12 @@ def test_a_wide_deck_round_a_sharp_corner_is_asked_about():
         imported([edges])
 
 
+def test_a_pylon_through_the_deck_is_no_station():
+    pylon = [41, 0.01, np.linspace(-6, 18, 5), 0]
+    for options in ({}, {"elements": ()}):
+        assert imported([SPINE, pylon], **options).modes[0].shape.values == pytest.approx(WAVE)
+
+
 def test_a_mode_that_mainly_slides_along_is_kept_if_a_crowd_can_still_drive_it():
     points = np.outer(X, [1, 0, 0])
     shapes = [np.outer(WAVE, [0, 1, 0]) + np.array([3.6, 0, 0]), np.outer(WAVE, [0, 1, 0])]

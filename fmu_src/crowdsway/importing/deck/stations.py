@@ -36,7 +36,8 @@ def centre_line(
     count, everyone = len(model.labels), np.ones(len(nodes), bool)
 
     def string(target: float, among: Mask = everyone) -> Integers:
-        return _nearest(model, nodes, along, np.abs(across - target) + penalty, among)
+        found = _nearest(model, nodes, along, np.abs(across - target) + penalty, among)
+        return np.delete(found, _intruders(along[found], model.translations[:, nodes[found]]))
 
     chosen = string(0.0)
     centre = picking(nodes[chosen], count)
@@ -93,6 +94,21 @@ def _nearest(model: FeModel, nodes: Integers, along: Floats, cost: Floats, among
             misses = np.square(model.translations[:, nodes[group]] - expected).sum(axis=(0, 2))
             picks[k] = group[np.argmin(misses)]
     return np.array(picks)
+
+
+def _intruders(along: Floats, motion: Floats) -> Integers:
+    """Lone nodes that do not move with a smooth line, as where a pylon passes through the deck."""
+    k = np.arange(2, along.size - 2)
+
+    def miss(at: Integers, before: Integers, after: Integers) -> Floats:
+        share = ((along[at] - along[before]) / (along[after] - along[before]))[:, None]
+        between = (1 - share) * motion[:, before] + share * motion[:, after]
+        return np.linalg.norm(motion[:, at] - between, axis=2)
+
+    own, peaks = miss(k, k - 1, k + 1), np.linalg.norm(motion, axis=2).max(axis=1, initial=0)
+    beside = np.maximum(miss(k - 1, k - 2, k + 1), miss(k + 1, k - 1, k + 2))
+    matters = peaks[:, None] > 0.05 * peaks.max()
+    return k[(matters & (own > 0.2 * peaks[:, None]) & (own > 6 * beside)).any(axis=0)]
 
 
 def _covers(some: Floats, others: Floats, share: float = 0.6) -> bool:
