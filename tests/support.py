@@ -45,6 +45,9 @@ LAWS = {
     "foot-placement": NORTH.replace(
         crowd={"control": "absolute", "leg_length": {"mean": 1.17, "sd": 0.09}}
     ),
+    "step-timing": NORTH.with_gait(
+        "step-timing", pace_follows_density=True, timing_scale={"min": 0.03, "max": 0.1}
+    ),
     "equivalent-damper": NORTH.with_gait("equivalent-damper", damping={"mean": -300, "sd": 50}),
 }
 

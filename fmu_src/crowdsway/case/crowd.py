@@ -9,8 +9,8 @@ from crowdsway import limits
 from crowdsway.case.fields import Count, NonNegative, Section, Spread, problem, suggestion
 from crowdsway.numpy_engine.variables import SMALLEST
 from crowdsway.walkers import GAITS
-from crowdsway.walkers.gait import Gait, Property
-from crowdsway.walkers.population import FREE_SPEED
+from crowdsway.walkers.gait import GAIT_FREQUENCY, Gait, Property
+from crowdsway.walkers.population import FREE_SPEED, JAM_DENSITY, pace_at
 
 
 class Stage(Section):
@@ -33,7 +33,7 @@ class Crowd(Section):
         1, description="Picks the crowd"
     )
     control: Literal["relative", "absolute"] | None = Field(
-        None, description="Foot placement only; `relative` if left out"
+        None, description="Foot placement and step timing only; `relative` if left out"
     )
     stretch: tuple[NonNegative, NonNegative] | None = Field(
         None, description="From and to (m), if not the whole deck"
@@ -44,6 +44,9 @@ class Crowd(Section):
     )
     speed_follows_density: StrictBool = Field(
         False, description="Slow `speed` (then 1.34 m/s if left out) by Weidmann's law"
+    )
+    pace_follows_density: StrictBool = Field(
+        False, description="Take the mean `gait_frequency` from the crowd's density"
     )
     schedule: tuple[Stage, ...] = Field(
         (), max_length=limits.SCHEDULE_ENTRIES, description="Later sizes: `{ time, walkers }` each"
@@ -70,6 +73,14 @@ class Crowd(Section):
         least, most = {}, {}
         for item in self.gait.properties:
             least[item.name], most[item.name] = self._checked_bounds(item)
+        if self.pace_follows_density:
+            if "gait_frequency" not in least:
+                raise problem(
+                    "pace_follows_density", f"{self.model} walkers have no gait_frequency"
+                )
+            least["gait_frequency"] = self.at_pace(pace_at(JAM_DENSITY))._checked_bounds(
+                GAIT_FREQUENCY
+            )[0]
         if conflict := self.gait.conflict(least, most):
             raise problem(*conflict)
         return self
@@ -88,6 +99,15 @@ class Crowd(Section):
     def gait(self) -> Gait:
         """The gait law."""
         return GAITS[self.model]
+
+    def at_pace(self, pace: float) -> Self:
+        """The same crowd with this mean gait frequency at every density. It is not checked."""
+        gait = self.spread_of(GAIT_FREQUENCY)
+        moved = (
+            {"min": pace - gait.spread, "max": pace + gait.spread} if gait.flat else {"mean": pace}
+        )
+        changes = {"gait_frequency": gait.model_copy(update=moved), "pace_follows_density": False}
+        return self.model_copy(update=changes)
 
     def seeds(self, count: int) -> list[int]:
         """`count` seeds from this crowd's own upwards, wrapping round at the limit."""

@@ -43,6 +43,7 @@ def crowd_plan(case: Case, gait: Gait | None = None, input: str = INPUTS[0]) -> 
         input=INPUTS.index(input),
         peaks=_flat(np.abs(shapes).max(axis=1)),
         longest_step=1.001 * max(1 / (FEWEST_STEPS_A_PERIOD * lowest), case.run.step),
+        paced_area=(case.area or 0.0) if crowd.pace_follows_density else 0.0,
     )
 
 

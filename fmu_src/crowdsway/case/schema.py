@@ -170,6 +170,7 @@ class Case(Section):
         """The same crowd under another gait law, keeping the properties that both laws share."""
         shared = {item.name for item in GAITS[model].properties} if model in GAITS else set()
         dropped = {name: None for name in self.crowd.properties if name not in shared}
+        dropped |= {} if "gait_frequency" in shared else {"pace_follows_density": None}
         return self.varied(crowd=dropped | {"model": model} | keys)
 
     @property
@@ -232,6 +233,7 @@ class Case(Section):
         if not bridge.modes and ports.kind != "nodal":
             raise problem("bridge.modes", "give at least one mode, or nodal ports")
         by_density = crowd.density is not None or crowd.speed_follows_density
+        by_density |= crowd.pace_follows_density
         moves = crowd.properties["speed"].centre > 0
         if not bridge.length and (
             by_density or moves or crowd.stretch or ports.count or ports.positions

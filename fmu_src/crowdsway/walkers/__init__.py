@@ -5,10 +5,18 @@ from .foot_placement import FootPlacement
 from .gait import Gait
 from .inverted_pendulum import InvertedPendulum
 from .phase import Phase
+from .step_timing import StepTiming
 from .van_der_pol import VanDerPol
 
 GAITS: dict[str, Gait] = {
     gait.name: gait
-    for gait in (VanDerPol(), InvertedPendulum(), Phase(), FootPlacement(), EquivalentDamper())
+    for gait in (
+        VanDerPol(),
+        InvertedPendulum(),
+        Phase(),
+        FootPlacement(),
+        EquivalentDamper(),
+        StepTiming(),
+    )
 }
 """Every gait law by its name in case files, in the order of the C engine's table."""

@@ -88,7 +88,8 @@ class CrowdModel(Model):
         return bisect_right(self.plan.schedule_times, self.counters[_ELAPSED] * (1 + 1e-9))
 
     def _resize(self, count: int) -> None:
-        newcomers = self.population.draw(np.arange(self.table.shape[1], count))
+        self.population.repace(self.table, self.table.shape[1], count)
+        newcomers = self.population.draw(count, np.arange(self.table.shape[1], count))
         self._hold(np.hstack([self.table[:, :count], newcomers]))
         still = np.zeros(self.plan.ports)
         with np.errstate(all="ignore"):
@@ -117,7 +118,7 @@ class CrowdModel(Model):
         if gone.size:
             entry = first + (position[gone] - first) % (last - first)
             generation = self.walkers["generation"][gone].astype(np.int64) + 1
-            self.table[:, gone] = self.population.draw(gone, generation)
+            self.table[:, gone] = self.population.draw(position.size, gone, generation)
             position[gone] = entry
         self.ports.locate(position)
 

@@ -14,7 +14,7 @@ class FootPlacement(Gait):
     """Linear between footfalls, so each stretch is stepped exactly."""
 
     name = "foot-placement"
-    own_properties = (
+    own_properties: tuple[Property, ...] = (
         GAIT_FREQUENCY,
         Property("leg_length", "m", "Length of the inverted pendulum", 1.2),
         Property("stability_margin", "m", "How far the foot lands beyond balance", 0.0157, 0.0),
@@ -58,10 +58,14 @@ class FootPlacement(Gait):
         walkers["side"][lands] *= -1
         sensed = v + walkers["control"] * deck.velocity_after(first)
         z = np.where(lands, -sensed / w - walkers["side"] * walkers["stability_margin"], z)
+        countdown += np.where(lands, self.stance(walkers, w, z), 0.0) - step
         z, v = _swing(z, v, w, deck.acceleration_after(first), deck.jerk, step - first)
         walkers["z"][:], walkers["v"][:] = z, v
-        countdown += np.where(lands, 0.5 / walkers["gait_frequency"], 0.0) - step
         return -walkers["mass"] * w * w * z
+
+    def stance(self, walkers: Walkers, w: Floats, z: Floats) -> Floats:
+        """How long a stance lasts that begins with the body at z from the foot."""
+        return 0.5 / walkers["gait_frequency"]
 
     def phasor(self, walkers: Walkers) -> tuple[Floats, Floats]:
         angle = np.pi * (0.5 - 2 * walkers["gait_frequency"] * walkers["countdown"])

@@ -38,6 +38,8 @@ class CrowdPlan:
     """The deck's largest motion when each port moves by 1."""
     longest_step: float
     """In s. A longer one draws a warning."""
+    paced_area: float
+    """In m². If not zero, pace follows density."""
 
     @property
     def ports(self) -> int:

@@ -11,6 +11,7 @@ from .plan import FIRST_PROPERTY, SEED, CrowdPlan
 GOLDEN = 0.6180339887498949
 JAM_DENSITY = 5.4
 FREE_SPEED = 1.34
+DENSEST_PACED = 1.5
 
 
 def crowding_factor(density: float) -> float:
@@ -18,6 +19,15 @@ def crowding_factor(density: float) -> float:
     if density <= 0:
         return 1.0
     return max(0.0, 1 - float(np.exp(-1.913 * (1 / density - 1 / JAM_DENSITY))))
+
+
+def pace_at(density: float) -> float:
+    """The mean gait frequency (Hz) at a density (1/m²), held beyond the 1.5 that the law covers.
+
+    The law is that of an engineers' tool for CSA S7: second-hand, and from one source.
+    """
+    rho = min(density, DENSEST_PACED)
+    return ((0.099 * rho - 0.644) * rho + 2.188) / 2
 
 
 class Population:
@@ -30,6 +40,9 @@ class Population:
         self.columns = (*names, *gait.state, "position", "generation", "upright")
         reach = self.spread * np.where(plan.flat_spread, 1.0, draws.TRUNCATION)
         least, most = self.centre - reach, self.centre + reach
+        self.paced = names.index("gait_frequency") if plan.paced_area else None
+        if (row := self.paced) is not None:
+            least[row], most[row] = pace_at(DENSEST_PACED) - reach[row], pace_at(0) + reach[row]
         if np.any(least < plan.least) or np.any(most > plan.most):
             raise ModelError("a walker property's spread reaches outside its valid range")
         self.least = dict(zip(names, least.tolist(), strict=True))
@@ -37,13 +50,20 @@ class Population:
         if conflict := gait.conflict(self.least, self.most):
             raise ModelError(conflict[1])
 
-    def draw(self, index: Integers, generation: Integers | int = 0) -> Floats:
-        """New walkers, with shape (columns, walkers)."""
+    def repace(self, table: Floats, before: int, count: int) -> None:
+        """Give those who are already walking the pace of a crowd that changes size."""
+        if self.paced is not None:
+            area = self.plan.paced_area
+            table[self.paced] += pace_at(count / area) - pace_at(before / area)
+
+    def draw(self, count: int, index: Integers, generation: Integers | int = 0) -> Floats:
+        """New walkers for a crowd of `count`, with shape (columns, walkers)."""
         table = np.zeros((len(self.columns), index.size))
         walkers = dict(zip(self.columns, table, strict=True))
         keys = draws.walker_keys(self.seed, index, generation)
         for row, flat in enumerate(self.plan.flat_spread):
-            table[row] = self.centre[row]
+            paced = row == self.paced
+            table[row] = pace_at(count / self.plan.paced_area) if paced else self.centre[row]
             if self.spread[row]:
                 stream = draws.FIRST_PROPERTY_STREAM + row
                 unit = 2 * draws.uniform(keys, stream) - 1 if flat else draws.normal(keys, stream)

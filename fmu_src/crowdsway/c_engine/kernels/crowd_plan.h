@@ -19,7 +19,7 @@ typedef struct {
     Integers schedule_walkers;
     int32_t input;
     Reals peaks;
-    double longest_step;
+    double longest_step, paced_area;
 } CrowdPlan;
 
 #endif

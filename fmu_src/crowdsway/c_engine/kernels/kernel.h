@@ -6,6 +6,7 @@
 #include "foot_placement.h"
 #include "inverted_pendulum.h"
 #include "phase.h"
+#include "step_timing.h"
 #include "van_der_pol.h"
 
 /* Walkers pass through the ports this many at a time, so that the buffers stay in cache. */
@@ -111,13 +112,15 @@ static void walk(Table *table, double time, void (*relocate)(void *, size_t), vo
         }                                                                                          \
     }                                                                                              \
     static const Law name = {name##_properties, name##_columns, name##_conflict, name##_rate,      \
-                             name##_start,      name##_advance, name##_phasors}
+                             name##_start,      name##_repace,  name##_advance,  name##_phasors}
 
 DEFINE_LAW(van_der_pol);
 DEFINE_LAW(inverted_pendulum);
 DEFINE_LAW(phase);
 DEFINE_LAW(foot_placement);
 DEFINE_LAW(equivalent_damper);
+DEFINE_LAW(step_timing);
 
 const Kernel KERNEL = {
-    {&van_der_pol, &inverted_pendulum, &phase, &foot_placement, &equivalent_damper}, walk};
+    {&van_der_pol, &inverted_pendulum, &phase, &foot_placement, &equivalent_damper, &step_timing},
+    walk};

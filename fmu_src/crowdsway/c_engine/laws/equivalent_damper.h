@@ -6,6 +6,8 @@ enum { ED_C, equivalent_damper_columns };
 
 #define equivalent_damper_conflict no_conflict
 
+#define equivalent_damper_repace NULL
+
 static double equivalent_damper_rate(const double *least, const double *most) {
     (void)least, (void)most;
     return 0;

@@ -1,5 +1,8 @@
 /* f = -W^2 z with z = x - u; every 1/(2 f_g) the other foot lands at u = x + v/W +- b:
  * see walkers/foot_placement.py. */
+#ifndef FOOT_PLACEMENT_H
+#define FOOT_PLACEMENT_H
+
 #include "gait.h"
 
 enum { FP_FREQUENCY = OWN_PROPERTY, FP_LEG, FP_MARGIN, FP_CONTROL, foot_placement_properties };
@@ -43,7 +46,12 @@ INLINE Sway swing(Sway s, Pack w2, Pack acceleration, Pack jerk, Pack t) {
     return (Sway){s.x + s.v * t + push * s2 + rise * s3, s.v + push * (t + w2 * s3) + rise * s2};
 }
 
-INLINE Outcome foot_placement_step(Walkers w, Deck deck, double h) {
+static void foot_placement_repace(const double *property, double *walker) {
+    walker[FP_STANCE] = (walker[FP_STANCE] < 0 ? -0.5 : 0.5) / property[FP_FREQUENCY];
+}
+
+/* `lasts` gives the length of a stance from the usual one and the body's offset from the foot. */
+INLINE Outcome place_feet(Walkers w, Deck deck, double h, Pack lasts(Walkers, Pack, Pack)) {
     const Pack w2 = get(w, FP_W2), countdown = get(w, FP_COUNTDOWN);
     const Mask lands = countdown < h;
     /* The processor cannot foresee which packs will need the columns for landing. */
@@ -60,8 +68,8 @@ INLINE Outcome foot_placement_step(Walkers w, Deck deck, double h) {
         const Pack sensed =
             any(absolute) ? choose(absolute, s.v + velocity_after(deck, first), s.v) : s.v;
         s.x = choose(lands, -sensed * magnitude(get(w, FP_PER_W)) - margin, s.x);
+        next += choose(lands, lasts(w, magnitude(stance), s.x), all(0));
         s = swing(s, w2, acceleration_after(deck, first), deck.jerk, h - first);
-        next += choose(lands, magnitude(stance), all(0));
         /* Padding has no stance, and would land on every step. */
         next = choose(stance == 0, all(DBL_MAX), next);
         put(w, FP_STANCE, stance);
@@ -70,9 +78,20 @@ INLINE Outcome foot_placement_step(Walkers w, Deck deck, double h) {
     return steady(-get(w, FP_M) * w2 * s.x);
 }
 
+INLINE Pack as_usual(Walkers w, Pack usual, Pack z) {
+    (void)w, (void)z;
+    return usual;
+}
+
+INLINE Outcome foot_placement_step(Walkers w, Deck deck, double h) {
+    return place_feet(w, deck, h, as_usual);
+}
+
 INLINE Sway foot_placement_phasor(Walkers w) {
     const Pack stance = choose(get(w, FP_STANCE) == 0, all(DBL_MAX), get(w, FP_STANCE));
     const Pack side = choose(stance < 0, all(-1), all(1));
     const Pack angle = 0.25 - 0.5 * get(w, FP_COUNTDOWN) / magnitude(stance);
     return (Sway){side * cos_turns(angle), side * cos_turns(angle - 0.25)};
 }
+
+#endif

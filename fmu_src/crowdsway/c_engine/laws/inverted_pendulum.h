@@ -34,6 +34,8 @@ static Error inverted_pendulum_conflict(const double *least, const double *most)
                                     : "p must exceed a for every walker, or the gait dies out";
 }
 
+#define inverted_pendulum_repace NULL
+
 static double inverted_pendulum_rate(const double *least, const double *most) {
     (void)least;
     const double nu = greater(most[IP_OMEGA], most[IP_NU]);

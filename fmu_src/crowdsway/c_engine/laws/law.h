@@ -34,6 +34,8 @@ typedef struct {
     Error (*conflict)(const double *least, const double *most);
     double (*rate)(const double *least, const double *most);
     void (*start)(const double *property, double chance, double *walker);
+    /* Take on a new gait_frequency in mid-stride. A law that has one has it as OWN_PROPERTY. */
+    void (*repace)(const double *property, double *walker);
     /* One substep. `ports` is NULL for one uniform port. Returns how many walkers fell. */
     size_t (*advance)(Table *table, Ports *ports, const Motion *deck, double h, double *force);
     void (*phasors)(const Table *table, size_t first, double sway[LANES], double lead[LANES]);
@@ -41,7 +43,7 @@ typedef struct {
 
 /* The laws as compiled for one instruction set, in the order of walkers/__init__.py. */
 typedef struct {
-    const Law *laws[5];
+    const Law *laws[6];
     /* Walk everybody on by `time`, and call `relocate` for each who leaves a cell. */
     void (*walk)(Table *table, double time, void (*relocate)(void *, size_t), void *crowd);
 } Kernel;

@@ -20,6 +20,10 @@ static void phase_start(const double *property, double chance, double *walker) {
     walker[PH_XI] = property[PH_LAG] / TURN;
 }
 
+static void phase_repace(const double *property, double *walker) {
+    walker[PH_PACE] = property[PH_FREQUENCY];
+}
+
 INLINE Outcome phase_step(Walkers w, Deck deck, double h) {
     const Pack pace = get(w, PH_PACE), c = get(w, PH_C), before = get(w, PH_THETA);
     const Pack lagged = before + get(w, PH_XI), middle = c * acceleration_after(deck, all(h / 2));

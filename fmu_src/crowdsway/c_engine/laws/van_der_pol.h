@@ -16,6 +16,8 @@ INLINE Pack van_der_pol_f(const void *law, Pack x, Pack v, Pack push) {
 
 #define van_der_pol_conflict no_conflict
 
+#define van_der_pol_repace NULL
+
 static double van_der_pol_rate(const double *least, const double *most) {
     (void)least;
     return greater(most[VDP_OMEGA], most[VDP_LAMBDA] * most[VDP_A] * most[VDP_A]);

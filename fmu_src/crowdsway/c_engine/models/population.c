@@ -7,13 +7,25 @@
 #define GOLDEN 0.6180339887498949
 #define JAM_DENSITY 5.4
 
+#define DENSEST_PACED 1.5
+
+static double pace_at(double density) {
+    const double rho = density < DENSEST_PACED ? density : DENSEST_PACED;
+    return ((0.099 * rho - 0.644) * rho + 2.188) / 2;
+}
+
+static bool is_paced(const Crowd *crowd, size_t property) {
+    return crowd->plan->paced_area > 0 && property == OWN_PROPERTY;
+}
+
 Error check_population(Crowd *crowd) {
     const CrowdPlan *plan = crowd->plan;
     double least[MOST_PROPERTIES] = {0}, most[MOST_PROPERTIES] = {0};
     for (size_t k = 0; k < crowd->law->properties; k++) {
         const double *given = crowd->values + FIRST_PROPERTY + 2 * k;
         const double reach = given[1] * (plan->flat_spread.at[k] ? 1 : TRUNCATION);
-        least[k] = given[0] - reach, most[k] = given[0] + reach;
+        least[k] = (is_paced(crowd, k) ? pace_at(DENSEST_PACED) : given[0]) - reach;
+        most[k] = (is_paced(crowd, k) ? pace_at(0) : given[0]) + reach;
         if (least[k] < plan->least.at[k] || most[k] > plan->most.at[k])
             return "a walker property's spread reaches outside its valid range";
     }
@@ -68,20 +80,36 @@ static void place(Crowd *crowd, size_t index, double position, size_t hint) {
     column(table, CELL_RATE)[index] = column(table, VELOCITY)[index] * per_metre;
 }
 
+static void draw_properties(const Crowd *crowd, uint64_t key, double *property) {
+    const CrowdPlan *plan = crowd->plan;
+    for (size_t k = 0; k < crowd->law->properties; k++) {
+        const double *given = crowd->values + FIRST_PROPERTY + 2 * k;
+        const uint64_t stream = FIRST_PROPERTY_STREAM + k;
+        property[k] =
+            is_paced(crowd, k) ? pace_at((double)crowd->table.count / plan->paced_area) : given[0];
+        if (given[1] == 0) continue;
+        property[k] += given[1] * (plan->flat_spread.at[k] ? 2 * uniform(key, stream, 0) - 1
+                                                           : normal(key, stream));
+    }
+}
+
+/* Give one who is already walking the pace of the crowd's present density. */
+static void repace(Crowd *crowd, size_t index) {
+    double property[MOST_PROPERTIES] = {0}, walker[MOST_COLUMNS] = {0};
+    for (size_t k = 0; k < crowd->columns; k++) walker[k] = column(&crowd->table, k)[index];
+    const uint64_t seed = (uint64_t)crowd->values[SEED];
+    draw_properties(crowd, walker_key(seed, index, (uint64_t)walker[GENERATION]), property);
+    crowd->law->repace(property, walker + LAW_COLUMN);
+    for (size_t k = 0; k < crowd->columns; k++) column(&crowd->table, k)[index] = walker[k];
+}
+
 /* Draw a walker, and return the share of the stretch at which it would stand. */
 static double draw(Crowd *crowd, size_t index, double generation) {
     const CrowdPlan *plan = crowd->plan;
     const uint64_t seed = (uint64_t)crowd->values[SEED];
     const uint64_t key = walker_key(seed, index, (uint64_t)generation);
     double property[MOST_PROPERTIES] = {0}, walker[MOST_COLUMNS] = {0};
-    for (size_t k = 0; k < crowd->law->properties; k++) {
-        const double *given = crowd->values + FIRST_PROPERTY + 2 * k;
-        const uint64_t stream = FIRST_PROPERTY_STREAM + k;
-        property[k] = given[0];
-        if (given[1] == 0) continue;
-        property[k] += given[1] * (plan->flat_spread.at[k] ? 2 * uniform(key, stream, 0) - 1
-                                                           : normal(key, stream));
-    }
+    draw_properties(crowd, key, property);
     crowd->law->start(property, uniform(key, GAIT_STREAM, 0), walker + LAW_COLUMN);
     walker[VELOCITY] = property[SPEED] * (plan->direction ? plan->direction : index % 2 ? -1 : 1);
     walker[GENERATION] = generation;
@@ -96,11 +124,13 @@ void set_count(Crowd *crowd, size_t count) {
     Table *table = &crowd->table;
     const Reals *stations = &crowd->plan->stations;
     const double first = stations->at[0], length = stations->at[stations->size - 1] - first;
-    for (size_t i = table->count; i < count; i++)
-        place(crowd, i, first + length * draw(crowd, i, 0), 0);
-    for (size_t k = 0; count < table->count && k < crowd->columns; k++)
-        memset(column(table, k) + count, 0, (table->count - count) * sizeof(double));
+    const size_t before = table->count;
     table->count = count;
+    for (size_t i = 0; crowd->plan->paced_area > 0 && i < before && i < count; i++)
+        repace(crowd, i);
+    for (size_t i = before; i < count; i++) place(crowd, i, first + length * draw(crowd, i, 0), 0);
+    for (size_t k = 0; count < before && k < crowd->columns; k++)
+        memset(column(table, k) + count, 0, (before - count) * sizeof(double));
 }
 
 /* Find a walker's new cell. For one who has left the stretch, a stranger enters at its other end.
