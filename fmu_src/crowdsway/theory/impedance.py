@@ -14,16 +14,29 @@ from crowdsway.arrays import Complexes, Floats
 from crowdsway.case.fields import Spread
 from crowdsway.case.schema import Case
 from crowdsway.errors import InputError, NotApplicableError
+from crowdsway.theory.timing_impedance import timing_impedance
 from crowdsway.walkers.draws import TRUNCATION
 from crowdsway.walkers.gait import GRAVITY
+from crowdsway.walkers.population import pace_at
 
 Impedance = Callable[[Complexes], Complexes]
 Properties = dict[str, Spread]
 
 
+def at_own_pace(case: Case, density: float) -> Case:
+    """If the pace follows density, the case with the pace of this one."""
+    if not case.crowd.pace_follows_density:
+        return case
+    return case.model_copy(update={"crowd": case.crowd.at_pace(pace_at(density))})
+
+
 def impedance_of(case: Case) -> Impedance:
-    """Z (N s/m) of the case's walkers, averaged over their population."""
+    """Z (N s/m) of the case's walkers, averaged over their population, at the case's density."""
+    case = at_own_pace(case, case.most_walkers / (case.area or 1.0))
     walker, model = case.crowd.properties, case.crowd.model
+    if model == "step-timing":
+        placing, timing = _foot_placement(walker), timing_impedance(walker)
+        return lambda s: placing(s) + timing(s)
     if model == "equivalent-damper":
         return lambda s: np.full(s.shape, complex(walker["damping"].centre))
     if model == "foot-placement":

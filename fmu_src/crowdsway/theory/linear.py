@@ -58,7 +58,7 @@ class CrowdedBridge:
     """One bridge with walkers in one place, for any number of them.
 
     The first `modes` coordinates are the modes, and `products` is G. A loaded bridge is
-    `with_one_walker` stiffer and better damped for each walker.
+    `with_one_walker` stiffer and better damped for each walker. The crowd stands on `area` m².
     """
 
     empty: Structure
@@ -66,6 +66,11 @@ class CrowdedBridge:
     products: Floats
     modes: int
     walker: AverageWalker
+    area: float = 1.0
+
+    def walker_of(self, walkers: float) -> AverageWalker:
+        """The average walker in a crowd of this size."""
+        return self.walker.at(walkers / self.area)
 
     def structure(self, walkers: float) -> Structure:
         """The bridge's own matrices under this crowd."""
@@ -117,15 +122,12 @@ class CrowdedBridge:
         return chosen[np.lexsort((-chosen.real, chosen.imag))]
 
     def _solve(self, walkers: float) -> tuple[Complexes, Rational]:
-        fit = self.walker.near
+        walker = self.walker_of(walkers)
+        fit = walker.near
         roots = self._roots(walkers, fit)
         lively = roots.imag[roots.real > -LIGHTLY_DAMPED * roots.imag]
-        if (
-            fit.c.size
-            and not self.walker.is_near(lively.astype(float)).all()
-            and fit is not self.walker.wide
-        ):
-            fit = self.walker.wide
+        if fit.c.size and not walker.is_near(lively.astype(float)).all() and fit is not walker.wide:
+            fit = walker.wide
             roots = self._roots(walkers, fit)
         return roots, fit
 
@@ -201,6 +203,7 @@ class LinearSystem:
             self._products[stretch],
             self.plan.modes,
             self.walker,
+            (self.case.bridge.width or 1.0) * (stretch[1] - stretch[0]),
         )
 
 

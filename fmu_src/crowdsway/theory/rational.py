@@ -44,6 +44,20 @@ def fit_rational(s: Complexes, values: Complexes, weights: Floats, tolerance: fl
     return min(fits, key=lambda fit: fit[0])[1]
 
 
+def refitted(
+    like: Rational, s: Complexes, values: Complexes, weights: Floats, tolerance: float
+) -> Rational | None:
+    """A fit with the poles of a similar response's, which is far quicker; None if too poor."""
+    basis = _basis(like.a, like.b, s)
+    found = _least_squares(basis, values, weights)
+    if (
+        np.abs(weights * (basis @ found - values)).max()
+        > tolerance * np.abs(weights * values).max()
+    ):
+        return None
+    return Rational(like.a, like.b, found[:-1], float(found[-1]))
+
+
 def _fit(s: Complexes, values: Complexes, weights: Floats, order: int) -> tuple[float, Rational]:
     pairs = np.quantile(s.imag, (np.arange(order // 2) + 0.5) / (order // 2)) * (1j - 0.1)
     a, b = _realised(np.append(pairs, [-s.imag.mean()] * (order % 2)))

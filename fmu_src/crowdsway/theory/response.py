@@ -59,7 +59,8 @@ class Response:
 
 def steady_response(bridge: CrowdedBridge, walkers: float) -> Response | None:
     """The response to the average crowd; None if it does not settle."""
-    crowd = bridge.walker.crowd
+    walker = bridge.walker_of(walkers)
+    crowd = walker.crowd
     if crowd.model != "foot-placement" or not crowd.properties["gait_frequency"].spread:
         raise NotApplicableError("the closed form needs foot-placement walkers of varied pace")
     roots = bridge.roots(walkers)
@@ -67,7 +68,7 @@ def steady_response(bridge: CrowdedBridge, walkers: float) -> Response | None:
         return None
     omega, power = _spectrum(crowd, roots, float(bridge.walker.natural.max()))
     structure, s = bridge.structure(walkers), 1j * omega[:, None, None]
-    crowding = walkers * bridge.walker.impedance(1j * omega)[:, None, None] * bridge.products
+    crowding = walkers * walker.impedance(1j * omega)[:, None, None] * bridge.products
     stiffness = (structure.mass * s + structure.damping + crowding) * s + structure.stiffness
     motion = np.linalg.solve(
         stiffness, np.broadcast_to(bridge.contact, (s.size, *bridge.contact.shape))

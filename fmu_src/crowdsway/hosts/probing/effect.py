@@ -9,7 +9,9 @@ from crowdsway.case.plans import port_shapes
 from crowdsway.case.schema import Case
 from crowdsway.errors import NotApplicableError
 from crowdsway.theory.crossing import lowest_crossing
+from crowdsway.theory.impedance import at_own_pace
 from crowdsway.theory.linear import LinearSystem
+from crowdsway.theory.stability import stability_limit
 
 
 def critical_in_host(
@@ -27,7 +29,12 @@ def critical_in_host(
         part["damping_ratio"] = min(max(part["damping_ratio"] + added_damping, 0.0), 0.99)
     with suppress(NotApplicableError):
         fine = {"step": case.run.step / 2, "duration": case.run.step}
-        bridge = LinearSystem(case.varied(bridge=changed, run=fine)).crowded()
+        paced = (
+            at_own_pace(case, (stability_limit(case) or 0.0) / (case.area or 1.0))
+            if case.crowd.pace_follows_density
+            else case
+        )
+        bridge = LinearSystem(paced.varied(bridge=changed, run=fine)).crowded()
         own = bridge.walker.impedance
         bridge.walker.impedance = lambda s: gain * np.exp(-s * delay) * own(s)
         onset = lowest_crossing(bridge)
