@@ -9,7 +9,7 @@ import numpy as np
 from crowdsway.assessment.crowds import area_of, limit_at, people
 from crowdsway.assessment.guide_checks import describe_guides
 from crowdsway.assessment.model_limits import JUST_BELOW, ModelLimits
-from crowdsway.assessment.models import HIGHEST_DECIDED
+from crowdsway.assessment.models import HIGHEST_DECIDED, PACED
 from crowdsway.assessment.probability import CONFIDENCE
 from crowdsway.assessment.records import Limit, ModelResult, ModeSummary, ResponsePoint
 from crowdsway.assessment.results import Findings
@@ -35,6 +35,8 @@ def linear_models(
     """
     own, higher = [], []
     for name, deciding in screening.deciding.items():
+        if name.endswith(PACED) and not deciding.stages:
+            continue
         advising = screening.advising(name)
         own.append(
             (name, bool(deciding.stages), deciding if deciding.stages else advising or deciding)
@@ -85,7 +87,7 @@ def conclude(given: Case, screening: Screening, models: list[ModelResult]) -> Fi
         governing_model=lowest.source if lowest else None,
         searched_up_to=people(case, screening.top),
         modes=[_mode(screening, k, limits, models) for k in range(len(case.bridge.modes))],
-        models=models,
+        models=sorted(models, key=lambda model: model.name.endswith(PACED)),
         guides=describe_guides(case),
         checks=checks,
         guide_values={

@@ -16,6 +16,7 @@ from crowdsway.walkers.gait import GRAVITY
 DAMPER = "Equivalent damper"
 RELATIVE = "Foot placement, relative"
 ABSOLUTE = "Foot placement, absolute"
+PACED = ", pace by density"
 HIGHEST_DECIDED = 1.5
 """Hz. No crowd has been seen to make a higher mode sway, so there the models only advise."""
 LEAST_PART = 0.01
@@ -37,7 +38,7 @@ class WalkerModel:
 
 
 def walker_models(case: Case) -> list[WalkerModel]:
-    """Three that can decide the verdict, then those that only inform it."""
+    """Three that can decide the verdict, those that only inform it, then two more that decide."""
     people = _people(case)
     measured = "Balance model calibrated on people, not on a bridge; the foot is placed by "
     models = [_damper(case)]
@@ -53,6 +54,10 @@ def walker_models(case: Case) -> list[WalkerModel]:
             name = f"Pendulum, λ* = {strength:g}, {'identical' if identical else 'varied'}"
             basis = "The paper's walker at human scale; λ is unmeasured and decides the answer"
             models.append(WalkerModel(name, basis, human_pendulum(people, strength, identical)))
+    for model in models[1:3]:
+        paced = model.case.varied(crowd={"pace_follows_density": True})
+        basis = "Foot placement at the slower pace of a denser crowd, by a law from one source"
+        models.append(WalkerModel(model.name + PACED, basis, paced, HIGHEST_DECIDED))
     return models
 
 
@@ -108,7 +113,7 @@ def human_pendulum(people: Case, strength: float, identical: bool) -> Case:
 
 def _people(case: Case) -> Case:
     """Foot-placement walkers with the case's properties. Real crowds never share one pace."""
-    people = case.with_gait("foot-placement")
+    people = case.with_gait("foot-placement", pace_follows_density=False)
     gait = people.crowd.properties["gait_frequency"]
     if gait.spread:
         return people

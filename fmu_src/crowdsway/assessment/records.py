@@ -232,3 +232,22 @@ class Remedy(Record):
     needs_confirmed: bool = False
     dashpots: list[ViscousDamper] = []
     dashpot_case: dict[str, Any] | None = None
+
+
+class SwayPoint(Record):
+    """The least and the most over the step-timing law's variants, as amplitudes in m and m/s².
+
+    Both are None if the sway does not level off in every variant.
+    """
+
+    density: float
+    walkers: int
+    amplitude: tuple[float, float] | None
+    acceleration: tuple[float, float] | None
+
+
+class Sway(Record):
+    """How far a failing bridge would sway. It never decides; `remarks` say where it is silent."""
+
+    points: list[SwayPoint]
+    remarks: list[str]

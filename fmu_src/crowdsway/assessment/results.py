@@ -16,6 +16,7 @@ from crowdsway.assessment.records import (
     ModeSummary,
     Record,
     Remedy,
+    Sway,
 )
 from crowdsway.case.messages import explain
 from crowdsway.case.schema import Case
@@ -76,6 +77,7 @@ class Results(Findings):
     onset_level: float
     envelope: Envelope
     remedy: Remedy | None
+    sway: Sway | None = None
     step: float
     runs: int
     seeds: tuple[int, int]

@@ -9,7 +9,14 @@ import numpy as np
 from crowdsway.assessment.crowds import highest_density
 from crowdsway.assessment.guide_checks import GuideChecks
 from crowdsway.assessment.model_limits import ModelLimits
-from crowdsway.assessment.models import DAMPER, entry_densities, walker_models
+from crowdsway.assessment.models import (
+    ABSOLUTE,
+    DAMPER,
+    PACED,
+    RELATIVE,
+    entry_densities,
+    walker_models,
+)
 from crowdsway.assessment.records import Limit
 from crowdsway.case.schema import Case
 from crowdsway.errors import NotApplicableError
@@ -57,12 +64,24 @@ class Screening:
             if (limit := self.guides.limit(guide, mode, self.top))
         ]
 
+    def to_run(self) -> list[str]:
+        """The models whose limits runs must test: each control at the pace that is worse for it."""
+
+        def badness(name: str) -> tuple[float, float]:
+            limits = self.deciding[name]
+            with suppress(NotApplicableError):
+                if limits.stages:
+                    return limits.density, sorted(limits.onsets)[limits.tolerated][0]
+            return math.inf, math.inf
+
+        return [min((name, name + PACED), key=badness) for name in (RELATIVE, ABSOLUTE)]
+
     def advising(self, name: str) -> ModelLimits | None:
         """A model on the modes that are too high for it to decide under the design crowd."""
         deciding, design = self.deciding[name], self.case.assess.design_density
         low = {k for stage in deciding.stages if stage.start <= design for k in stage.felt}
         entries = [math.inf if k in low else 0.0 for k in range(len(self.case.bridge.modes))]
-        if name == DAMPER or min(entries):
+        if name == DAMPER or name.endswith(PACED) or min(entries):
             return None
         most = 1.01 * self.top if deciding.stages else self.most
         return ModelLimits(deciding.model, self.guides.modes, entries, self.top, most)

@@ -19,6 +19,7 @@ from crowdsway.assessment.remedy.finding import find_remedy
 from crowdsway.assessment.results import FORMAT, Results
 from crowdsway.assessment.runs import case_json, software
 from crowdsway.assessment.screening import Screening
+from crowdsway.assessment.sway import sway_to_expect
 from crowdsway.assessment.workers import open_workers
 from crowdsway.case.schema import Case
 from crowdsway.digests import digest
@@ -50,8 +51,9 @@ def study(
             models.append(informing_model(model, screening, ensemble, occupancy))
         progress(0.6)
         findings = conclude(given, screening, models)
-        remedy = None
+        remedy = sway = None
         if findings.verdict == "fail":
+            sway = sway_to_expect(screening, findings.critical_walkers, cores)
             remedy = find_remedy(given, screening, ensemble, part_of(progress, 0.6, 1))
     advice = [*_disagreements(models), *findings.advice]
     return Results(
@@ -61,6 +63,7 @@ def study(
         onset_level=ensemble.onset_level,
         envelope=envelope(case),
         remedy=remedy,
+        sway=sway,
         step=case.run.step,
         runs=len(ensemble.used),
         seeds=(ensemble.seeds[0], ensemble.seeds[-1]),
@@ -78,7 +81,7 @@ def _with_runs(
     running = {
         index: ModelRuns(limits, ensemble)
         for index, (model, limits) in enumerate(linear)
-        if limits and model.name in screening.deciding and model.name != DAMPER
+        if limits and model.name in screening.to_run()
     }
     for done, (index, runs) in enumerate(running.items(), 1):
         limit = models[index].limit

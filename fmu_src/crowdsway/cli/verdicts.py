@@ -32,6 +32,11 @@ def assessment(results: "Results") -> Lines:
 
     yield from _verdict(results)
     yield from (f"Advice: {line}" for line in results.advice)
+    if results.sway:
+        if results.sway.points and (band := results.sway.points[-1].amplitude):
+            low, high = (wording.number(1000 * metres, 2) for metres in band)
+            yield f"Sway to expect under the design crowd, as an indication: {low} to {high} mm."
+        yield from (f"Sway to expect: {remark}" for remark in results.sway.remarks)
     if results.remedy:
         yield from (f"Remedy: {line}" for line in wording.remedies(results.remedy))
         yield from wording.not_found(results.remedy, results)

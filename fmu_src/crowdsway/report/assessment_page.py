@@ -23,6 +23,8 @@ def report_page(results: Results) -> str:
             "envelope": assessment_plots.envelope_plot(results, case.assess.comfort_limit),
             "shapes": shapes_plot(case),
         }
+        if results.sway and any(point.amplitude for point in results.sway.points):
+            figures["sway"] = assessment_plots.sway_plot(results)
         images = {
             name: data_uri(image_bytes(figure, "svg"), "svg") for name, figure in figures.items()
         }

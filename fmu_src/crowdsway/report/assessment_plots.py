@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from crowdsway.assessment.models import PACED
 from crowdsway.assessment.probability import share
 from crowdsway.assessment.records import ModelResult, Share
 from crowdsway.assessment.results import Results
@@ -17,6 +18,7 @@ from crowdsway.report.figures import (
     GREEN,
     GREY,
     ORANGE,
+    PURPLE,
     RED,
     WALKERS,
     log_ticks,
@@ -87,12 +89,14 @@ def models_plot(results: Results) -> Figure:
 
 def probability_plot(results: Results, comfort_limit: float) -> Figure:
     """The linear models' chance of instability, and their response, against crowd size."""
-    figure, (left, right) = panels(1, 2, 3.2)
+    figure, (left, right) = panels(1, 2, 3.6)
     top = results.searched_up_to
     fine = np.geomspace(
         max(min(results.occupancy_limit or top, results.design_walkers), 2) / 2, top, 150
     )
-    for model, colour in zip(results.models, (BLUE, ORANGE, GREEN), strict=False):
+    paced = [model for model in results.models if model.name.endswith(PACED)]
+    colours = BLUE, ORANGE, GREEN, PURPLE, "#1ba3a3"
+    for model, colour in zip([*results.models[:3], *paced], colours, strict=False):
         if not model.sample_limits:
             continue
         limits = [limit or math.inf for limit in model.sample_limits]
@@ -117,7 +121,9 @@ def probability_plot(results: Results, comfort_limit: float) -> Figure:
         ylim=(0, 1.5 * comfort_limit),
     )
     log_ticks(left.xaxis)
-    figure.legend(*left.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    figure.legend(
+        *left.get_legend_handles_labels(), loc="outside lower center", ncols=2 if paced else 3
+    )
     return figure
 
 
@@ -138,6 +144,27 @@ def envelope_plot(results: Results, comfort_limit: float) -> Figure:
     axes.set(yscale="log", xlabel="Time, s", ylabel=ACCELERATION, xlim=(0, None))
     log_ticks(axes.yaxis, (1, 3))
     figure.legend(loc="outside right upper")
+    return figure
+
+
+def sway_plot(results: Results) -> Figure:
+    """The band of amplitudes and accelerations to expect, against crowd size."""
+    figure, both = panels(1, 2, 2.4)
+    points = results.sway.points if results.sway else []
+    sizes = [point.walkers for point in points]
+    for axes, key, scale, title in zip(
+        both,
+        ("amplitude", "acceleration"),
+        (1000, 1),
+        ("Amplitude, mm", "Acceleration, m/s²"),
+        strict=True,
+    ):
+        bands = scale * np.reshape([getattr(p, key) or (np.nan, np.nan) for p in points], (-1, 2))
+        axes.fill_between(sizes, *bands.T, color=BLUE, alpha=0.2, linewidth=0)
+        axes.plot(sizes, bands, "o-", color=BLUE, markersize=3, linewidth=1)
+        axes.set(
+            xlabel=WALKERS, title=title, xlim=(0, 1.05 * results.design_walkers), ylim=(0, None)
+        )
     return figure
 
 

@@ -5,7 +5,6 @@ from decimal import ROUND_UP, Context, Decimal
 
 from crowdsway.assessment.confirming import ModelRuns
 from crowdsway.assessment.ensemble import Ensemble
-from crowdsway.assessment.models import DAMPER
 from crowdsway.assessment.runs import case_json
 from crowdsway.assessment.screening import Screening
 from crowdsway.case.schema import Case
@@ -49,11 +48,9 @@ class Acceptance:
 
     def runs(self, case: Case) -> dict[str, ModelRuns]:
         """The runs of each deciding model that has any."""
-        return {
-            name: ModelRuns(limits, self.ensemble)
-            for name, limits in self.screening(case).deciding.items()
-            if limits.stages and name != DAMPER
-        }
+        screening = self.screening(case)
+        models = {name: screening.deciding[name] for name in screening.to_run()}
+        return {name: ModelRuns(one, self.ensemble) for name, one in models.items() if one.stages}
 
 
 def least(

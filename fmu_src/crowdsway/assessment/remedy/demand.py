@@ -12,7 +12,7 @@ from crowdsway.assessment.guide_checks import JUST_UNDER_ONE
 from crowdsway.assessment.modal import GuideMode
 from crowdsway.assessment.screening import Screening
 from crowdsway.guides.guide import GuideCheck
-from crowdsway.theory.impedance import walker_damping_and_mass
+from crowdsway.theory.impedance import at_own_pace, walker_damping_and_mass
 from crowdsway.theory.response import force_spectrum
 
 PEAK_OVER_RMS = 4.2
@@ -49,13 +49,12 @@ def _of_models(screening: Screening, mode: GuideMode) -> list[Demand]:
         if any(s.start <= settings.design_density and mode.index in s.felt for s in limits.stages):
             frequency, mass, damping = np.transpose(limits.samples)
             hertz, mass = own.hertz * frequency, own.modal_mass * mass
+            crowded = at_own_pace(limits.case, settings.design_density)
             ratio = (
-                -weight
-                * walker_damping_and_mass(limits.case, hertz)[0]
-                / (4 * np.pi * hertz * mass)
+                -weight * walker_damping_and_mass(crowded, hertz)[0] / (4 * np.pi * hertz * mass)
             )
             if limits.case.crowd.model == "foot-placement":
-                power = weight * force_spectrum(limits.case.crowd, 2 * np.pi * hertz)
+                power = weight * force_spectrum(crowded.crowd, 2 * np.pi * hertz)
                 allowed = (mass * settings.comfort_limit / PEAK_OVER_RMS) ** 2
                 ratio += power * np.pi**2 * hertz / (2 * allowed)
             worst = [np.sort(each)[-1 - limits.tolerated] for each in (ratio / damping, ratio)]
