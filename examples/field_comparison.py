@@ -2,35 +2,62 @@
 
     python examples/field_comparison.py
 
-Prints the tables of docs/validation.md.
+Prints the scoreboard of docs/validation.md.
 """
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 import crowdsway
+from crowdsway import Case
 from crowdsway.assessment.models import walker_models
 
-NORTH_SPAN = crowdsway.load_case("millennium-north")
+NORTH, CENTRE, RETROFITTED = (
+    crowdsway.load_case(f"millennium-{name}") for name in ("north", "centre", "retrofitted")
+)
+SEARCHED = 600
 
 
-def bridge(length: float, **mode: float) -> crowdsway.Case:
-    return NORTH_SPAN.replace(bridge={"length": length, "modes": [mode | {"shape": "sine"}]})
+class Observation(NamedTuple):
+    """`measure` gives a model's figure for what was `seen`, or words where it has none."""
+
+    title: str
+    case: Case
+    measure: Callable[[Case], float | str]
+    seen: float | str
 
 
-def onset(case: crowdsway.Case) -> str:
+def models(case: Case) -> dict[str, Case]:
+    found = {model.name: model.case for model in walker_models(case)}
+    return found | {"Step timing": found["Foot placement, relative"].with_gait("step-timing")}
+
+
+def onset(case: Case) -> float | str:
     try:
-        return f"{crowdsway.stability(case).critical_walkers:.0f}"
+        return crowdsway.stability(case).critical_walkers or "none"
     except crowdsway.NotApplicableError:
-        return str(
-            crowdsway.threshold(case, seeds=3, most_walkers=600).critical_walkers or "none to 600"
-        )
+        found = crowdsway.threshold(case, seeds=3, most_walkers=SEARCHED)
+        return found.critical_walkers or f"none to {SEARCHED}"
 
 
-def damping(case: crowdsway.Case) -> str:
-    """N s/m a walker: in closed form, or measured on a deck too heavy to feel the crowd."""
+def amplitude(case: Case) -> float | str:
+    run = crowdsway.simulate(case)
+    return "no bound" if run.unstable else 1000 * run.amplitude
+
+
+def state(case: Case) -> str:
+    """Quiet means under 0.3 m/s² throughout."""
+    peak = crowdsway.simulate(case).peak_acceleration
+    return "quiet" if peak is not None and peak < 0.3 else "**sways**"
+
+
+def damping(case: Case) -> float:
+    """In closed form, or measured on a deck too heavy to feel the crowd, shaken at 0.1 m/s²."""
     hertz = case.bridge.modes[0].hertz
     try:
-        return f"{crowdsway.theory.walker_damping_and_mass(case, hertz)[0]:.0f}"
+        return float(crowdsway.theory.walker_damping_and_mass(case, hertz)[0])
     except crowdsway.NotApplicableError:
         mode = {"frequency": hertz, "modal_mass": 1e15, "damping_ratio": 0.0, "shape": "uniform"}
         shaken = case.replace(
@@ -39,37 +66,44 @@ def damping(case: crowdsway.Case) -> str:
         history = crowdsway.simulate(shaken, walkers=500, duration=200.0).history
         velocity = np.gradient(history.displacement[:, 0], history.time)
         weighted = velocity * np.hanning(velocity.size)
-        return f"{-(history.force[:, 0] @ weighted) / (velocity @ weighted) / 500:.0f}"
+        return -(history.force[:, 0] @ weighted) / (velocity @ weighted) / 500
 
 
-def compare(quantity, columns: dict[str, tuple[crowdsway.Case, str]]) -> None:
-    print("| Model |", " | ".join(columns), "|\n|---|" + "---|" * len(columns))
-    print("| Observed |", " | ".join(seen for _, seen in columns.values()), "|")
-    for models in zip(*(walker_models(case) for case, _ in columns.values()), strict=True):
-        print(f"| {models[0].name} |", " | ".join(quantity(model.case) for model in models), "|")
-    print()
+def at(hertz: float) -> Case:
+    """A walker's damping depends on the deck's frequency, and on the density, which is assumed."""
+    return NORTH.with_mode(1, frequency=hertz).replace(crowd={"density": 1.0})
+
+
+PEDRO = NORTH.with_mode(1, frequency=0.91, modal_mass=166000.0, damping_ratio=0.0058)
+OBSERVATIONS = (
+    Observation("Onset, north span", NORTH, onset, 166),
+    Observation("Onset, Pedro e Inês", PEDRO.replace(bridge={"length": 144.0}), onset, 70),
+    Observation(
+        "Amplitude, centre span, mm",
+        CENTRE.replace(bridge={"modes": CENTRE.to_dict()["bridge"]["modes"][1:]}),
+        amplitude,
+        70,
+    ),
+    Observation("Damping, Clifton, 0.524 Hz", at(0.524), damping, -160),
+    Observation("Damping, Clifton, 0.746 Hz", at(0.746), damping, -210),
+    Observation("Damping, Changi, 0.88 Hz", at(0.88), damping, -375),
+    Observation("With dampers", RETROFITTED, state, "quiet"),
+)
+
+
+def cell(found: float | str, seen: float | str) -> str:
+    return found if isinstance(found, str) else f"{found:.0f} ({found / float(seen):.2f})"
 
 
 def main() -> None:
-    pedro = bridge(144.0, frequency=0.91, modal_mass=166000.0, damping_ratio=0.0058)
-    compare(
-        onset,
-        {"Millennium, north span": (NORTH_SPAN, "157 to 166"), "Pedro e Inês": (pedro, "about 70")},
-    )
-    seen = {
-        "Clifton, 0.524 Hz": (0.524, "-160"),
-        "Clifton, 0.746 Hz": (0.746, "-210"),
-        "Changi, 0.88 Hz": (0.88, "-375"),
-    }
-    # A walker's damping depends on the deck's frequency only.
-    any_deck = {"modal_mass": 1e5, "damping_ratio": 0.01}
-    compare(
-        damping,
-        {
-            name: (bridge(81.0, frequency=f, **any_deck), f"about {c}")
-            for name, (f, c) in seen.items()
-        },
-    )
+    columns = [
+        {name: cell(one.measure(case), one.seen) for name, case in models(one.case).items()}
+        for one in OBSERVATIONS
+    ]
+    rows = [["Model", *(one.title for one in OBSERVATIONS)], ["---"] * (1 + len(columns))]
+    rows.append(["Observed", *(str(one.seen) for one in OBSERVATIONS)])
+    rows += [[name, *(column[name] for column in columns)] for name in columns[0]]
+    print(*(f"| {' | '.join(row)} |" for row in rows), sep="\n")
 
 
 if __name__ == "__main__":

@@ -42,6 +42,17 @@ def test_host_lag_leads_the_force_by_that_many_steps(motion, lag, timing, hertz)
     assert np.ptp((found - expected)[10:]) < 0.015 * np.ptp(expected)
 
 
+@pytest.mark.parametrize("motion", MOTIONS)
+def test_a_lag_of_one_step_is_one_step_however_uneven_the_steps(motion):
+    steps = np.random.default_rng(1).uniform(0.002, 0.018, 3000)
+    ends, phases = np.cumsum(steps), []
+    for lag in (0, 1):
+        with Host(DASHPOT, input=motion).start(host_lag=lag) as host:
+            found = forces(host, motion, steps, wave(motion, ends - steps))
+        phases.append(np.angle(np.exp(-2j * np.pi * ends) @ (found * steps * np.hanning(3000))))
+    assert np.diff(phases) / (2 * np.pi) == pytest.approx(steps @ steps / steps.sum(), rel=0.1)
+
+
 @pytest.mark.parametrize("model", ["crowd", "probe"])
 @pytest.mark.parametrize("motion", MOTIONS)
 def test_both_engines_agree_on_uneven_steps_and_roll_back(model, motion):

@@ -163,3 +163,28 @@ def test_too_few_nodal_ports_are_named():
     found = crowdsway.check_host(case, history)
     assert ["ports are too few" in fault for fault in found.faults] == [True]
     assert found.critical_walkers / found.case_critical_walkers == pytest.approx(1.11, abs=0.02)
+
+
+def test_a_damper_that_is_not_the_cases_is_not_taken_for_a_lag():
+    damper = {"position": 40.5, "mass": 2000.0, "frequency": 1.0, "damping_ratio": 0.04}
+    case, heavier = (
+        ONE_PACE.replace(bridge={"dampers": [damper | {"mass": m}]}) for m in (2000.0, 2100.0)
+    )
+    with Host(case, model="probe") as host:
+        runs = [
+            run(host, own, USUAL, 0.01, probe_target(case).stage_ends[-1])
+            for own in (case, heavier)
+        ]
+    right, wrong = (crowdsway.check_host(case, (time, sway[:, 0])).faults for time, sway in runs)
+    assert (right, "Check your model's dampers" in " ".join(wrong)) == ([], True)
+
+
+def test_the_probe_feels_the_deck_only_where_the_crowd_does():
+    modes = mode(), mode(2.0, shape={"half_waves": 2})
+    case = with_modes(ONE_PACE, *modes).replace(crowd={"stretch": [0, 27]}, ports={"count": 25})
+    nodal = probe_target(case.replace(ports={"kind": "nodal"}))
+    assert not nodal.pattern[9:].any()
+    assert nodal.residues == pytest.approx(probe_target(case).residues, rel=0.02)
+    assert crowdsway.check_host(case, probed(case, "in turn, held")).host_lag == pytest.approx(
+        -0.5, abs=0.03
+    )

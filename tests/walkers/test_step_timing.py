@@ -69,7 +69,7 @@ def test_the_small_amplitude_impedance_holds_the_effect_of_timing(hertz, control
     case = TIMING.replace(
         crowd={"gait_frequency": {"min": 0.7, "max": 1.1}, "timing_scale": 0.15, "control": control}
     )
-    paces, absolute = np.repeat(np.linspace(0.7, 1.1, 250), 2), control == "absolute"
+    paces, absolute = np.repeat(np.linspace(0.7, 1.1, 250), 16), control == "absolute"
 
     def by_events(scale):
         """Opposite shakes of one crowd cancel its footfalls' own work."""
@@ -124,7 +124,6 @@ def test_threshold_states_its_criterion_and_lies_above_the_small_amplitude_limit
         crowdsway.stability(TIMING).critical_walkers,
     )
     assert "exceeds 0.011" in found.to_dict()["criterion"]
-    print(limit, found.critical_walkers)
     assert limit < found.critical_walkers < 1.3 * limit
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from crowdsway.arrays import Complexes, Floats
 from crowdsway.case import deck
 from crowdsway.case.components import Component, crowd_component
+from crowdsway.case.plans import port_shapes
 from crowdsway.case.schema import Case
 from crowdsway.case.wiring import Wiring
 from crowdsway.errors import InputError, NotApplicableError
@@ -109,17 +110,29 @@ def _weakest(case: Case) -> int:
 
 
 def _pattern(case: Case, unit: Case, mode: int) -> tuple[Floats, Floats]:
-    """Weights on the ports that move this mode alone, if they can; and those on the modes."""
+    """Weights on the ports, and those that they put on the modes.
+
+    They move this mode alone, if they can. But a crowd on part of the deck feels the host only
+    there, and then so must the probe.
+    """
+    partial = case.stretch != (0.0, case.bridge.span)
     if case.ports.kind == "modal":
-        alone = np.eye(len(case.bridge.modes))[mode]
-        return alone * case.bridge.modes[mode].shape.peak, alone
-    nodes = deck.node_positions(case)
-    shapes = deck.shapes_at(unit, nodes)
-    weighted = shapes * (np.gradient(nodes) if nodes.size > 1 else 1.0)
-    pattern = np.linalg.pinv(weighted @ shapes.T, 1e-3, hermitian=True)[mode] @ weighted
-    if not shapes[mode] @ pattern > 1e-6:
-        raise InputError(f"{case.source}: ports: no node moves in mode {mode + 1}")
-    pattern /= shapes[mode] @ pattern
+        pattern = np.eye(len(case.bridge.modes))[mode]
+        pattern = deck.shape_products(unit, case.stretch)[mode] if partial else pattern
+        shapes = np.diag([1 / one.shape.peak for one in case.bridge.modes])
+        pattern = pattern / shapes.diagonal()
+    else:
+        nodes, (stations, hats) = deck.node_positions(case), port_shapes(case)
+        shapes = deck.shapes_at(unit, nodes)
+        lengths = np.diff(
+            np.concatenate([stations[:1], (stations[1:] + stations[:-1]) / 2, stations[-1:]])
+        )
+        weighted = (shapes @ hats * lengths) @ hats.T
+        alone = np.linalg.pinv(weighted @ shapes.T, 1e-3, hermitian=True)[mode] @ weighted
+        pattern = weighted[mode] if partial else alone
+    if not shapes[mode] @ pattern > 1e-9:
+        raise InputError(f"{case.source}: ports: the crowd feels nothing of mode {mode + 1}")
+    pattern = pattern / (shapes[mode] @ pattern)
     return pattern, shapes @ pattern
 
 

@@ -20,12 +20,11 @@ class DeckMotion:
 
     def __init__(self, kind: int, value: Floats) -> None:
         self.kind, self.velocity = kind, np.zeros(value.size)
-        self.history, self.samples = InputHistory(value), InputHistory(0 * value)
+        self.history = InputHistory(value)
 
     def state(self) -> list[Floats]:
         """What a rollback restores."""
-        histories = (self.history, self.samples)
-        return [self.velocity, *(part for one in histories for part in (one.past, one.steps))]
+        return [self.velocity, self.history.past, self.history.steps]
 
     def line(self, timing: int, lag: float, value: Floats, step: float) -> tuple[Floats, Floats]:
         """The acceleration at the step's start, and the jerk.
@@ -36,17 +35,18 @@ class DeckMotion:
         if self.kind == FROM_ACCELERATION and not lag:
             return self.history.line(timing, value, step)
         ages, d = self._differences(timing, value, step)
-        self.samples.remember(value, step)
         to_end = {END: 0.0, CONSTANT: 0.5}.get(timing, 1.0)
-        a = (lag + (0.0 if self.kind == FROM_ACCELERATION else to_end)) * step
+        a = (lag + to_end) * step
         b, c = a + np.append(ages[1:], [0.0, 0.0])[:2]
-        led, jerk = value + a * (d[0] + b * d[1]), 2 * d[1]
         if self.kind == FROM_ACCELERATION:
-            return self.history.line(timing, led, step)
+            (start, jerk), lead = self.history.line(timing, value, step), lag * step
+            return start + lead * (d[0] + (b + (to_end - 2) * step) * d[1]), jerk + 2 * lead * d[1]
+        self.history.remember(value, step)
+        aim, jerk = value + a * (d[0] + b * d[1]), 2 * d[1]
         if self.kind == FROM_DISPLACEMENT:
             slope = d[0] + (a + b) * d[1] + (a * b + (a + b) * c) * d[2]
-            led, jerk = slope if ages.size > 1 else self.velocity, 6 * d[2]
-        return (led - self.velocity) / step - jerk * (step / 2), jerk
+            aim, jerk = slope if ages.size > 1 else self.velocity, 6 * d[2]
+        return (aim - self.velocity) / step - jerk * (step / 2), jerk
 
     def doubt(self, value: Floats, peaks: Floats, step: float, longest_step: float) -> str | None:
         """What is implausible about the step just taken. `peaks` turn port into deck motion."""
@@ -63,9 +63,9 @@ class DeckMotion:
 
     def _differences(self, timing: int, value: Floats, step: float) -> tuple[Floats, Floats]:
         """The samples' ages, and Newton's divided differences: zero where the samples run out."""
-        steps, ages, values, age = self.samples.steps, [0.0], [value], 0.0
+        steps, ages, values, age = self.history.steps, [0.0], [value], 0.0
         gaps = [step, *steps] if timing == END else steps
-        for past, gap, taken in zip(self.samples.past, gaps, steps, strict=False):
+        for past, gap, taken in zip(self.history.past, gaps, steps, strict=False):
             if not taken > 0 or len(ages) > (3 if self.kind == FROM_DISPLACEMENT else 2):
                 break
             age += gap

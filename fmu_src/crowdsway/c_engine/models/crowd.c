@@ -109,7 +109,7 @@ static Error set_up(Crowd *crowd, const Saved *saved) {
     if (!space) return OUT_OF_MEMORY;
     crowd->ports = ports_in(plan, space, calloc(stations, sizeof(CellLoad)));
     crowd->carried = calloc(carried_size(crowd), sizeof(double));
-    crowd->motion.start = calloc(3 * ports, sizeof(double));
+    crowd->motion.start = calloc(MOTION_SPACE * ports, sizeof(double));
     crowd->shape_size = calloc(plan->band_values.size, sizeof(double));
     crowd->deck = calloc(ports, sizeof(Motion));
     if (!crowd->ports.load || !crowd->carried || !crowd->motion.start || !crowd->shape_size ||

@@ -7,18 +7,19 @@
 
 enum { FROM_ACCELERATION, FROM_VELOCITY, FROM_DISPLACEMENT };
 
-/* By port. A rollback restores `velocity` and the two histories; the rest is working space. */
+/* By port. A rollback restores `velocity` and `history`; the rest is working space. */
 typedef struct {
-    double *velocity, *history, *samples, *start, *jerk, *led;
+    double *velocity, *history, *start, *jerk, *lead, *lead_rate;
 } DeckMotion;
 
-static inline size_t motion_size(size_t ports) { return ports + 2 * history_size(ports); }
+enum { MOTION_SPACE = 4 };
 
-/* `carried` holds `motion_size` numbers, and `space` three a port. */
+static inline size_t motion_size(size_t ports) { return ports + history_size(ports); }
+
+/* `carried` holds `motion_size` numbers, and `space` MOTION_SPACE a port. */
 static inline DeckMotion motion_in(double *carried, double *space, size_t ports) {
-    double *history = carried + ports;
-    return (DeckMotion){carried, history,       history + history_size(ports),
-                        space,   space + ports, space + 2 * ports};
+    return (DeckMotion){carried,       carried + ports,   space,
+                        space + ports, space + 2 * ports, space + 3 * ports};
 }
 
 /* The earlier samples that a polynomial goes through, and their ages. */
@@ -50,37 +51,52 @@ static inline void differences(const Knots *knots, double value, const double *p
     }
 }
 
-static inline void predict(const DeckMotion *m, int input, int timing, double lag,
-                           const double *value, size_t ports, double step) {
-    const Knots knots = knots_of(m->samples, timing, step, input == FROM_DISPLACEMENT ? 3 : 2);
-    const double to_end = timing == END ? 0 : timing == CONSTANT ? 0.5 : 1;
-    const double a = (lag + (input == FROM_ACCELERATION ? 0 : to_end)) * step;
-    const double b = a + knots.age[0], c = a + knots.age[1];
+/* How long after an input's own time the step ends, in steps. */
+static inline double to_end(int timing) { return timing == END ? 0 : timing == CONSTANT ? 0.5 : 1; }
+
+/* What a lead adds to the acceleration at the step's start, and to the jerk. */
+static inline void find_leads(const DeckMotion *m, int timing, double lag, const double *value,
+                              size_t ports, double step) {
+    const Knots knots = knots_of(m->history, timing, step, 2);
+    const double lead = lag * step, since = 2 * (to_end(timing) - 1) * step + lead + knots.age[0];
     for (size_t k = 0; k < ports; k++) {
-        double *past = m->samples + DEPTH * (1 + k), d[DEPTH];
+        double d[DEPTH];
+        differences(&knots, value[k], m->history + DEPTH * (1 + k), d);
+        m->lead[k] = lead * (d[0] + since * d[1]), m->lead_rate[k] = 2 * lead * d[1];
+    }
+}
+
+static inline void aim_at_velocity(const DeckMotion *m, int input, int timing, double lag,
+                                   const double *value, size_t ports, double step) {
+    const Knots knots = knots_of(m->history, timing, step, input == FROM_DISPLACEMENT ? 3 : 2);
+    const double a = (lag + to_end(timing)) * step, b = a + knots.age[0], c = a + knots.age[1];
+    for (size_t k = 0; k < ports; k++) {
+        double *past = m->history + DEPTH * (1 + k), d[DEPTH];
         differences(&knots, value[k], past, d);
         remember(past, value[k]);
-        m->led[k] = value[k] + a * (d[0] + b * d[1]);
+        double aim = value[k] + a * (d[0] + b * d[1]);
         m->jerk[k] = 2 * d[1];
         if (input == FROM_DISPLACEMENT) {
-            const double slope = d[0] + (a + b) * d[1] + (a * b + (a + b) * c) * d[2];
-            m->led[k] = knots.count ? slope : m->velocity[k];
+            aim =
+                knots.count ? d[0] + (a + b) * d[1] + (a * b + (a + b) * c) * d[2] : m->velocity[k];
             m->jerk[k] = 6 * d[2];
         }
-        m->start[k] = (m->led[k] - m->velocity[k]) / step - m->jerk[k] * (step / 2);
+        m->start[k] = (aim - m->velocity[k]) / step - m->jerk[k] * (step / 2);
     }
-    remember(m->samples, step);
+    remember(m->history, step);
 }
 
 /* Set each port's acceleration at the step's start, and its jerk. */
 SIZED void motion_lines(const DeckMotion *m, int input, int timing, double lag, const double *value,
                         size_t ports, double step) {
-    if (input != FROM_ACCELERATION || lag != 0) {
-        predict(m, input, timing, lag, value, ports, step);
-        if (input != FROM_ACCELERATION) return;
-        value = m->led;
+    if (input != FROM_ACCELERATION) {
+        aim_at_velocity(m, input, timing, lag, value, ports, step);
+        return;
     }
+    if (lag != 0) find_leads(m, timing, lag, value, ports, step);
     input_lines(m->history, timing, value, ports, step, m->start, m->jerk);
+    for (size_t k = 0; lag != 0 && k < ports; k++)
+        m->start[k] += m->lead[k], m->jerk[k] += m->lead_rate[k];
 }
 
 static inline Error motion_doubt(const DeckMotion *m, int input, const double *value, Reals peaks,

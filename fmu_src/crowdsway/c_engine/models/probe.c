@@ -25,7 +25,7 @@ static Error probe_create(const void *given, double *values, Isa isa, const Save
     const ProbePlan *plan = given;
     const size_t ports = plan->pattern.size, carried = 1 + motion_size(ports);
     if (saved && saved->size != carried) return WRONG_SIZE;
-    Probe *probe = calloc(1, sizeof *probe + (carried + 3 * ports) * sizeof(double));
+    Probe *probe = calloc(1, sizeof *probe + (carried + MOTION_SPACE * ports) * sizeof(double));
     if (!probe) return OUT_OF_MEMORY;
     probe->plan = plan, probe->values = values;
     probe->input = values + plan->first_input, probe->force = probe->input + ports;

@@ -46,7 +46,11 @@ class HostCheck:
     @property
     def advice(self) -> list[str]:
         """What to do, in order."""
-        lag = f"Set the crowd's host_lag to {self.host_lag:.2f}, plus any that the probe ran with."
+        lag = (
+            f"Set the crowd's host_lag to {self.host_lag:.2f}, plus any that the probe ran with. "
+            f"That is {1000 * self.host_lag * self.step:.3g} ms in steps of {self.step:.3g} s; if "
+            "your host's step is another, as when the table leaves steps out, give --step."
+        )
         if abs(self.host_lag) < NEGLIGIBLE_LAG:
             lag = "Leave host_lag as the probe had it."
         if not self.faults:
@@ -123,11 +127,15 @@ def check_host(
             f"The ports are too few: between them the crowd misses {1 - share:.1%} of its effect "
             "on this mode. Take twelve or more a span."
         )
-    if own and not found and not abs((with_lag or 0) / own - 1) < 0.03:
+    allowed = 0.01 if step < 0.0101 else 0.03
+    if own and not found and not abs((with_lag or 0) / own - 1) < allowed:
         found.append(
-            "Each of the host's errors is small, but together they move the critical crowd by more "
-            "than 3 %. Shorten the step, and check the model against the case."
+            "Small errors in gain, frequency and damping together move the critical crowd by more "
+            f"than {allowed:.0%}. Check the model and each port's wiring against the case, add "
+            "ports, or shorten the step."
         )
+    if found and loop.neighbours_miss is not None:
+        notes.append("Beside a damper or a close mode, the lag is right only once the model is.")
     return HostCheck(
         host_lag=cancelled if abs(lag - cancelled) < LAG_SLACK else lag,
         damping_ratio=damping_ratio(loop.root),

@@ -57,6 +57,11 @@ def faults(loop: Loop, target: Target, step: float) -> list[str]:
             f"The host's frequency is {ratio - 1:+.1%} off the case's. Check that the model is the "
             "one that the case came from, with no mass added for the crowd, and shorten the step."
         )
+    if (loop.neighbours_miss or 0.0) > 0.001 + (abs(loop.root) * step) ** 2 / 20:
+        found.append(
+            "A damper or a mode close to this one is not as the case has it: its frequency or "
+            f"damping is off by about {loop.neighbours_miss:.1%}. Check your model's dampers."
+        )
     return found
 
 
@@ -66,6 +71,11 @@ def _gain_faults(loop: Loop) -> list[str]:
         return [
             "The probe's force does not follow the deck. Check that the deck's motion reaches its "
             "input, and the units of length and force."
+        ]
+    if abs(loop.delay * loop.root) > 1:
+        return [
+            "The force comes a quarter of a period early or late. Check that you send the kind of "
+            "motion that the FMU was built for with --input."
         ]
     if loop.gain < 0:
         found.append(

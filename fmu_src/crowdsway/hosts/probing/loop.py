@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crowdsway.arrays import Complexes
 from crowdsway.errors import InputError
 from crowdsway.fmu.probe import ADDED_DAMPING, SHAKES, Target
 from crowdsway.hosts.probing.decay import Decay, nearest_decay
@@ -22,7 +23,8 @@ STRONG = 8.0
 class Loop:
     """`root` is the host's own eigenvalue, `delay` is in s, and `noise` is the likely error in G.
 
-    `response` is the node's sway over what the deck's largest should be.
+    `response` is the node's sway over what the deck's largest should be. `neighbours_miss` is how
+    far any eigenvalue close by, such as a damper's, lies from where it should, if there is one.
     """
 
     root: complex
@@ -30,6 +32,7 @@ class Loop:
     delay: float
     noise: float
     response: float
+    neighbours_miss: float | None
 
 
 def measured_loop(history: History, target: Target) -> Loop:
@@ -60,7 +63,22 @@ def measured_loop(history: History, target: Target) -> Loop:
             "the loop is far too strong. Check the units of length and force"
         )
     response = free.amplitude * abs(free.root) ** 2 / SHAKES[0]
-    return Loop(free.root, *loop, noise, response)
+    misses = []
+    for pole in _neighbours(target) * free.root / target.pole:
+        other = decay((first - target.period / 2, last), pole)
+        misses.append(
+            abs(other.root / pole - 1)
+            if other and abs(other.root - pole) < abs(other.root - free.root)
+            else 0.0
+        )
+    return Loop(free.root, *loop, noise, response, max(misses, default=None))
+
+
+def _neighbours(target: Target) -> Complexes:
+    """The other poles that have a part in the measured loop."""
+    away = np.abs(target.poles / target.pole - 1)
+    strong = np.abs(target.residues) > 0.02 / (2 * target.mass * target.pole.imag)
+    return target.poles[strong & (away > 1e-6) & (away < 0.3)]
 
 
 def _loop(
