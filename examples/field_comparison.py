@@ -60,6 +60,7 @@ def damping(case: Case) -> float:
         return float(crowdsway.theory.walker_damping_and_mass(case, hertz)[0])
     except crowdsway.NotApplicableError:
         mode = {"frequency": hertz, "modal_mass": 1e15, "damping_ratio": 0.0, "shape": "uniform"}
+        mode["confirmed"] = True
         shaken = case.replace(
             bridge={"modes": [mode], "initial_displacement": 0.1 / (2 * np.pi * hertz) ** 2}
         )

@@ -201,6 +201,7 @@ def test_the_same_bridge_described_otherwise_gets_the_same_limits(case, change):
 
 @settings(max_examples=5)
 @given(beams(most_spans=3))
+@pytest.mark.slow
 def test_the_occupancy_passes_as_a_design_density_and_a_little_more_fails(case):
     case = case.replace(assess={"samples": 3, "probability": 0.7, "design_density": 2.0})
     density = lowest(case)[0]

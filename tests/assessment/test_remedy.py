@@ -81,6 +81,7 @@ def test_the_needed_damping_allows_for_scatter_and_for_smaller_crowds(remedy_of)
     ],
     ids=["four spans", "viaduct"],
 )
+@pytest.mark.slow
 def test_close_modes_get_dampers_no_heavier_than_a_known_set(remedy_of, case, middles, mass):
     case = case.replace(**QUICK)
     middles = middles or case.bridge.modes[0].shape.positions[3::6]

@@ -97,6 +97,7 @@ def test_validate_measures_the_threshold_and_finds_a_resting_deck_quiet(cli):
     assert found["transversal_stability"] == pytest.approx(160.7, abs=0.5)
 
 
+@pytest.mark.slow
 def test_validate_fails_for_a_bridge_with_other_damping(cli, tmp_path):
     other = with_modes(FIG3, mode(1.2 / (2 * np.pi), damping_ratio=0.06, shape="uniform"))
     (tmp_path / "other.toml").write_text(case_text(other.replace(run={"step": 0.1})))
@@ -105,6 +106,7 @@ def test_validate_fails_for_a_bridge_with_other_damping(cli, tmp_path):
     assert "FAILED" in output
 
 
+@pytest.mark.slow
 def test_fig8s_threshold_through_fmpy():
     with couple(FIG8, through_fmpy=True) as coupling:
         assert 150 <= search(coupling, 1, None, no_progress).critical_walkers <= 165

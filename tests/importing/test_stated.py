@@ -114,3 +114,12 @@ def test_wrong_arrays_are_named(change, cause):
     check_bridge(crowdsway.import_arrays(**told).case)
     with pytest.raises(InputError, match=cause):
         crowdsway.import_arrays(**told | change)
+
+
+def test_a_row_of_units_neither_hides_nor_overrules_a_headings_own(tmp_path):
+    tables = exports.plain()
+    tables["modes"].insert(1, ["-", "Hz", "-", "%"])
+    check_bridge(imported(tmp_path, tables).case)
+    tables["modes"][1][2] = "kg"
+    with pytest.raises(InputError, match="unknown unit 't or kg'"):
+        imported(tmp_path, tables)

@@ -48,6 +48,7 @@ def test_the_orbit_meets_both_amplitude_balances_and_the_phase_balance(
     assert theory.critical_crowd(system, orbit.omega) <= walkers
 
 
+@pytest.mark.slow
 def test_closed_forms_match_the_fmus_over_a_seeded_range_of_stable_orbits():
     random, checked, quiet = np.random.default_rng(2017), 0, 0
     case = FIG3.replace(run={"duration": 2500.0, "step": 0.025})

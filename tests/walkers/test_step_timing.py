@@ -65,6 +65,7 @@ def test_damping_on_a_driven_deck_matches_an_integration_by_events(hertz, amplit
 @pytest.mark.parametrize(
     ("hertz", "control"), [(0.85, "relative"), (1.0, "relative"), (0.9, "absolute")]
 )
+@pytest.mark.slow
 def test_the_small_amplitude_impedance_holds_the_effect_of_timing(hertz, control):
     case = TIMING.replace(
         crowd={"gait_frequency": {"min": 0.7, "max": 1.1}, "timing_scale": 0.15, "control": control}

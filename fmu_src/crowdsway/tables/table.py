@@ -169,8 +169,10 @@ def headed(above: list[list[Cell]]) -> list[Column]:
         bare = re.fullmatch(r"(.*?[^ _,/])[ _,/]+(?:in )?([^ _,]+)", heading)
         if not split and bare and unit_key(bare[2]) and is_unit(bare[2]):
             split = bare  # A unit without brackets, as in `Mass t`.
-        name, unit = (split[1].strip(), unit or split[2]) if split else (heading, unit)
-        columns.append(Column(index, heading, name, unit_key(unit)))
+        name, own = (split[1].strip(), split[2]) if split else (heading, "")
+        # Two units that contradict each other make one that nothing knows.
+        stated = dict.fromkeys(filter(None, map(unit_key, (own, unit))))
+        columns.append(Column(index, heading, name, " or ".join(stated)))
     return columns
 
 
