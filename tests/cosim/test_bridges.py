@@ -137,7 +137,7 @@ def test_the_limit_is_where_the_first_eigenvalue_crosses(hertz, apart, ratio, co
         assert found.curve[17].min() < 0
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", ["native", pytest.param("python", marks=pytest.mark.slow)])
 @pytest.mark.parametrize(("dampers", "limit"), [(True, 2020), (False, 333)])
 def test_the_infinity_footbridge(dampers, limit, engine):
     case = convert(infinity(), crowdsway.ImportOptions(width=4.0)).case.with_gait(

@@ -105,10 +105,9 @@ def test_the_plain_example_needs_only_fmpy(tmp_path):
 
 @pytest.mark.slow
 def test_the_field_comparison_is_the_manuals():
-    tables = python(EXAMPLES / "field_comparison.py").stdout.strip().split("\n\n")
-    assert [table in (ROOT / "docs" / "validation.md").read_text("utf-8") for table in tables] == [
-        True
-    ] * 2
+    table = python(EXAMPLES / "field_comparison.py").stdout
+    assert table.count("\n") > 10
+    assert table in (ROOT / "docs" / "validation.md").read_text("utf-8")
 
 
 def test_every_example_is_run_by_a_test():
