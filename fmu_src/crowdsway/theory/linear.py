@@ -140,9 +140,9 @@ class CrowdedBridge:
         matrix[: 2 * size, : 2 * size] = self._state_matrix(walkers)
         matrix[velocity, velocity] -= walkers * fit.d * self.products / inertia
         if fit.c.size:
-            matrix[velocity, states] = -walkers * np.kron(fit.c, contact / inertia)
-            matrix[states, velocity] = np.kron(fit.b[:, None], contact.T)
-            matrix[states, states] = np.kron(fit.a, np.eye(motions))
+            matrix[velocity, states] = -walkers * _kron(fit.c[None], contact / inertia)
+            matrix[states, velocity] = _kron(fit.b[:, None], contact.T)
+            matrix[states, states] = _kron(fit.a, np.eye(motions))
         roots = _resolved_roots(matrix)
         return roots[roots.imag >= 0]
 
@@ -213,6 +213,11 @@ def natural_roots(structure: Structure) -> Complexes:
     upper = roots[roots.imag > 0]
     real = np.sort(roots[roots.imag == 0])[::-1][: len(structure.mass) - upper.size]
     return np.concatenate([real, upper[np.argsort(upper.imag)]])
+
+
+def _kron(a: Floats, b: Floats) -> Floats:
+    """`np.kron` of two matrices, which at these sizes spends most of its time on checks."""
+    return (a[:, None, :, None] * b[:, None]).reshape(len(a) * len(b), a.shape[1] * b.shape[1])
 
 
 def _resolved_roots(matrix: Floats) -> Complexes:
