@@ -67,7 +67,7 @@ def observe(
     By default that is the last tenth, up to 200 periods. Walkers who fall or are absent for part
     of the window are left out, and a moving walker's place passes to the next who enters.
     """
-    with couple(as_case(case), engine) as coupling:
+    with couple(as_case(case).toward(), engine) as coupling:
         return watch_walkers(coupling, {}, window)
 
 

@@ -37,7 +37,7 @@ def growth_rate(
     """The rate (1/s) at which free sway grows; negative if it decays.
 
     In a linear crowd the footfalls force the deck but do not alter its stability. They are
-    switched off (no stability margin) and every mode is released, so only free motion is left.
+    switched off (no margin or load factor) and every mode is released, so only free motion is left.
     The rate compares its mean square in the last two quarters of the run.
 
     With several modes or dampers, a slowly growing motion can hide under decaying ones. The run
@@ -50,7 +50,8 @@ def growth_rate(
         / (mode.hertz**2 * math.sqrt(1 + index))
         for index, mode in enumerate(modes)
     }
-    free |= {v.name: 0.0 for v in coupling.crowd.variables if v.name.startswith("stability_margin")}
+    forcing = "stability_margin", "load_factor"
+    free |= {v.name: 0.0 for v in coupling.crowd.variables if v.name.startswith(forcing)}
     period = 1 / min(mode.hertz for mode in modes)
     duration = min(max(case.run.duration, FEWEST_PERIODS * period), MOST_PERIODS * period)
     steps = math.ceil(duration / case.run.step)

@@ -73,7 +73,7 @@ def simulate(
     progress: Progress = no_progress,
 ) -> Simulation:
     """Run a case once. A linear model that grows without bound is stopped and marked unstable."""
-    case = adjusted(case, walkers, seed, duration, step)
+    case = adjusted(case, walkers, seed, duration, step).toward()
     with couple(case, engine) as coupling:
         rate = _growth(coupling, engine) if case.crowd.gait.linear else None
         unstable = rate is not None and grows(rate)

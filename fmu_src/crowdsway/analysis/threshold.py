@@ -82,7 +82,7 @@ def threshold(
     The search ends at `most_walkers`: by default a jammed deck or four times the case's crowd,
     and at least 1,000.
     """
-    with couple(unscheduled(as_case(case)), engine) as coupling:
+    with couple(unscheduled(as_case(case).toward()), engine) as coupling:
         return search(coupling, seeds, most_walkers, progress)
 
 

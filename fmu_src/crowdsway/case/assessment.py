@@ -1,8 +1,9 @@
 """The `[assess]` table, and the guide values that it may override."""
 
+import math
 import unicodedata
 from dataclasses import replace
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, StrictStr, field_validator, model_validator
 
@@ -15,11 +16,12 @@ from crowdsway.case.fields import (
     refuse_unknown,
     suggestion,
 )
-from crowdsway.guides import CHECKS
-from crowdsway.guides.guide import Criteria, GuideCheck
+from crowdsway.guides import CHECKS, GROUP_CHECKS
+from crowdsway.guides.guide import Check, Criteria
 from crowdsway.guides.values import GuideValue, listed, shipped_values
 
 Scatter = Annotated[float, Field(strict=True, ge=0, le=1)]
+SiteFactor = Annotated[float, Field(strict=True, ge=0.5, le=1.6)]
 OVERRIDDEN = "set by the case"
 
 
@@ -42,6 +44,13 @@ class Assessment(Section):
     )
     comfort_classes: dict[str, StrictStr] | None = Field(
         None, description="A comfort class for a guide, whose bound is then its limit"
+    )
+    bridge_class: Literal["A", "B", "C", "D"] | None = Field(
+        None, description="The UK annex's, which sets its groups; else that of the design density"
+    )
+    site_factors: tuple[SiteFactor, SiteFactor, SiteFactor, SiteFactor] | None = Field(
+        None,
+        description="The UK annex's k1 to k4, for use, route, height and exposure; else 1 each",
     )
     damper_positions: tuple[tuple[NonNegative, NonNegative], ...] | None = Field(
         None,
@@ -103,7 +112,7 @@ class Assessment(Section):
             raise problem("damper_positions", "each [from, to] must start with the smaller")
         return self
 
-    def governs(self, guide: GuideCheck) -> bool:
+    def governs(self, guide: Check) -> bool:
         """Whether a check decides the verdict. Naming a guide picks all its checks."""
         return self.governing is None or bool({guide.name, guide.part_of} & {*self.governing})
 
@@ -111,7 +120,7 @@ class Assessment(Section):
     def criteria(self) -> Criteria:
         """What the guides' checks need of this table."""
         values = {name: entry.values for name, entry in self.guide_values.items()}
-        return Criteria(values, self.comfort_classes or {})
+        return Criteria(values, self.comfort_classes or {}, math.prod(self.site_factors or ()))
 
     @property
     def guide_values(self) -> dict[str, GuideValue]:
@@ -122,13 +131,14 @@ class Assessment(Section):
         }
 
 
-def _guide(name: str) -> GuideCheck:
+def _guide(name: str) -> Check:
     """A guide by its name, whatever the case, spaces and accents."""
 
     def letters(text: str) -> str:
         return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text))).casefold()
 
-    for guide in CHECKS.values():
+    known: list[Check] = [*CHECKS.values(), *GROUP_CHECKS]
+    for guide in known:
         if letters(guide.name) == letters(name):
             return guide
     raise problem("", f"unknown guide {name!r}; expected one of: {', '.join(CHECKS)}")

@@ -8,7 +8,9 @@ from pydantic import Field, StrictBool, StrictStr, model_serializer, model_valid
 
 from crowdsway import limits
 from crowdsway.case.fields import NonNegative, Number, Positive, Section, problem, suggestion
+from crowdsway.choices import DIRECTIONS, Direction
 
+SHAPE_KEYS = {"lateral": "shape", "vertical": "vertical_shape"}
 _NAMED_SHAPES = {"uniform": 0, "sine": 1}
 
 
@@ -57,16 +59,20 @@ class Shape(Section):
 
 
 class Mode(Section):
-    """One lateral mode of the empty bridge."""
+    """One mode of the empty bridge. It may move the deck sideways, up and down, or both."""
 
     name: StrictStr | None = Field(None, description="A label for reports")
     frequency: Positive | None = Field(None, description="Hz")
     angular_frequency: Positive | None = Field(None, description="rad/s, instead of `frequency`")
     modal_mass: Positive = Field(description="kg, for the shape as given")
     damping_ratio: NonNegative = Field(description="Share of critical: 0.0075 is 0.75 %")
-    shape: Shape = Field(
-        description='`"sine"`, `"uniform"`, `{ half_waves }`, `{ file, column }` '
-        "or `{ positions, values }`"
+    shape: Shape | None = Field(
+        None,
+        description='Lateral: `"sine"`, `"uniform"`, `{ half_waves }`, `{ file, column }` '
+        "or `{ positions, values }`",
+    )
+    vertical_shape: Shape | None = Field(
+        None, description="Beside or instead of `shape`, in the same forms and to the same scale"
     )
     confirmed: StrictBool | None = Field(
         None, description="`true` if an unusual damping ratio or modal mass is meant"
@@ -76,10 +82,23 @@ class Mode(Section):
     def _consistent(self) -> Self:
         if (self.frequency is None) == (self.angular_frequency is None):
             raise problem("frequency", "give either frequency (Hz) or angular_frequency (rad/s)")
+        if not (self.shape or self.vertical_shape):
+            raise problem("shape", "the value is missing; give shape, vertical_shape or both")
         if self.damping_ratio >= 1:
             hint = f"for {self.damping_ratio:g} % write {self.damping_ratio / 100:g}"
             raise problem("damping_ratio", f"must be below 1; {hint}")
         return self
+
+    @property
+    def shapes(self) -> dict[Direction, Shape]:
+        """Those that it has, by direction."""
+        given = zip(DIRECTIONS, (self.shape, self.vertical_shape), strict=True)
+        return {direction: shape for direction, shape in given if shape}
+
+    @property
+    def felt(self) -> Shape:
+        """The lateral shape, or else the vertical: in a case `toward` a direction, that one."""
+        return next(iter(self.shapes.values()))
 
     @property
     def hertz(self) -> float:
@@ -94,6 +113,7 @@ class Damper(Section):
     mass: Positive = Field(description="kg")
     frequency: Positive = Field(description="Hz, on a fixed base")
     damping_ratio: NonNegative = Field(description="Share of critical, on a fixed base")
+    direction: Direction = Field(default="lateral", description="In which it moves")
 
 
 class Dashpot(Section):
@@ -101,6 +121,7 @@ class Dashpot(Section):
 
     position: NonNegative = Field(description="m along the deck")
     coefficient: NonNegative = Field(description="N s/m")
+    direction: Direction = Field(default="lateral", description="In which it acts")
 
 
 class Bridge(Section):
@@ -123,20 +144,25 @@ class Bridge(Section):
 
     @model_validator(mode="after")
     def _on_the_deck(self) -> Self:
+        shapes = {
+            f"modes.{number}.{SHAPE_KEYS[direction]}": shape
+            for number, mode in enumerate(self.modes)
+            for direction, shape in mode.shapes.items()
+        }
         if self.length is None and (
-            self.dampers or self.dashpots or any(m.shape.half_waves != 0 for m in self.modes)
+            self.dampers or self.dashpots or any(one.half_waves != 0 for one in shapes.values())
         ):
             raise problem("length", "the value is missing")
         slack = 1e-6 * self.span
-        for number, mode in enumerate(self.modes):
-            ends = mode.shape.positions
+        for place, shape in shapes.items():
+            ends = shape.positions
             if ends and (abs(ends[0]) > slack or abs(ends[-1] - self.span) > slack):
                 raise problem(
-                    f"modes.{number}.shape",
+                    place,
                     f"the table runs from {ends[0]:g} to {ends[-1]:g} m, but the deck from 0 to "
                     f"bridge.length = {self.span:g} m",
                 )
-        if len({s for mode in self.modes for s in mode.shape.positions}) > limits.STATIONS:
+        if len({s for shape in shapes.values() for s in shape.positions}) > limits.STATIONS:
             raise problem("modes", f"more than the limit of {limits.STATIONS} stations in all")
         for key in ("dampers", "dashpots"):
             for number, device in enumerate(getattr(self, key)):

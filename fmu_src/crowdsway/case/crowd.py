@@ -7,6 +7,7 @@ from pydantic import ConfigDict, Field, StrictBool, model_validator
 
 from crowdsway import limits
 from crowdsway.case.fields import Count, NonNegative, Section, Spread, problem, suggestion
+from crowdsway.choices import Direction
 from crowdsway.numpy_engine.variables import SMALLEST
 from crowdsway.walkers import GAITS
 from crowdsway.walkers.gait import GAIT_FREQUENCY, Gait, Property
@@ -99,6 +100,11 @@ class Crowd(Section):
     def gait(self) -> Gait:
         """The gait law."""
         return GAITS[self.model]
+
+    @property
+    def pushes(self) -> Direction:
+        """The direction in which this crowd feels and loads the deck."""
+        return "vertical" if self.model == "vertical" else "lateral"
 
     def at_pace(self, pace: float) -> Self:
         """The same crowd with this mean gait frequency at every density. It is not checked."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from crowdsway.arrays import Floats
-from crowdsway.case.bridge import Shape
+from crowdsway.case.bridge import SHAPE_KEYS, Shape
 
 if TYPE_CHECKING:
     from crowdsway.case.schema import Case
@@ -21,13 +21,13 @@ FEWEST_CELLS = 96
 
 def shapes_at(case: Case, positions: Floats) -> Floats:
     """The shapes' values, with shape (modes, positions)."""
-    rows = [_evaluate(mode.shape, positions, case.bridge.span) for mode in case.bridge.modes]
+    rows = [_evaluate(mode.felt, positions, case.bridge.span) for mode in case.bridge.modes]
     return np.reshape(rows, (len(rows), positions.size))
 
 
 def stations_in(case: Case, stretch: tuple[float, float]) -> Floats:
     """Points from end to end of a stretch between which every mode shape is straight."""
-    shapes = [mode.shape for mode in case.bridge.modes]
+    shapes = [mode.felt for mode in case.bridge.modes]
     points = [np.array(shape.positions) for shape in shapes]
     if waves := max((shape.half_waves or 0 for shape in shapes), default=0):
         cells = max(FEWEST_CELLS, CELLS_A_HALF_WAVE * waves)
@@ -76,14 +76,18 @@ def node_positions(case: Case) -> Floats:
 
 
 def normalised(case: Case) -> Case:
-    """The same bridge with every shape's peak at +1, so that modal motion is deck motion."""
-    if all(mode.shape.peak == 1 for mode in case.bridge.modes):
+    """The same bridge with every shape's peak at +1, so that modal motion is deck motion.
+
+    The case must be `toward` one direction.
+    """
+    if all(mode.felt.peak == 1 for mode in case.bridge.modes):
         return case
     modes = case.to_dict()["bridge"]["modes"]
     for data, mode in zip(modes, case.bridge.modes, strict=True):
-        if mode.shape.values:
-            data["shape"]["values"] = [value / mode.shape.peak for value in mode.shape.values]
-            data["modal_mass"] /= mode.shape.peak**2
+        if mode.felt.values:
+            for key in data.keys() & SHAPE_KEYS.values():
+                data[key]["values"] = [value / mode.felt.peak for value in mode.felt.values]
+            data["modal_mass"] /= mode.felt.peak**2
     return case.varied(bridge={"modes": modes})
 
 

@@ -16,6 +16,7 @@ from crowdsway.case.crowd import Crowd
 from crowdsway.case.fields import Count, Positive, Section, problem
 from crowdsway.case.messages import explain
 from crowdsway.case.slips import CaseWarning, case_warnings
+from crowdsway.choices import Direction
 from crowdsway.errors import InputError
 from crowdsway.walkers import GAITS
 
@@ -172,6 +173,39 @@ class Case(Section):
         dropped = {name: None for name in self.crowd.properties if name not in shared}
         dropped |= {} if "gait_frequency" in shared else {"pace_follows_density": None}
         return self.varied(crowd=dropped | {"model": model} | keys)
+
+    def toward(self, direction: Direction | None = None) -> Self:
+        """The modes, dampers and dashpots of one direction, by default the crowd's.
+
+        Each mode's `shape` is then its shape in that direction, which is all that the engines and
+        the theory look at. A damper that acts in the other direction is not counted.
+        """
+        direction, bridge = direction or self.crowd.pushes, self.bridge
+        vertical = direction == "vertical"
+        modes = (bridge.modes[number - 1] for number in self.mode_numbers(direction))
+        parts: dict[str, tuple[Any, ...]] = {
+            "modes": tuple(
+                one.model_copy(
+                    update={"shape": one.vertical_shape} if vertical else {"vertical_shape": None}
+                )
+                for one in modes
+            )
+        }
+        for key in ("dampers", "dashpots"):
+            parts[key] = tuple(one for one in getattr(bridge, key) if one.direction == direction)
+        if bridge.modes and not parts["modes"]:
+            hint = (
+                ""
+                if vertical
+                else '. For vertical vibration, use check or crowd.model = "vertical"'
+            )
+            raise InputError(f"{self.source}: bridge.modes: no mode has a {direction} shape{hint}")
+        return self.model_copy(update={"bridge": bridge.model_copy(update=parts)})
+
+    def mode_numbers(self, direction: Direction | None = None) -> list[int]:
+        """Of the modes that move in a direction, by default the crowd's; counted from 1."""
+        direction = direction or self.crowd.pushes
+        return [k for k, mode in enumerate(self.bridge.modes, 1) if direction in mode.shapes]
 
     @property
     def source(self) -> str:

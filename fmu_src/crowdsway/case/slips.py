@@ -5,7 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from crowdsway.case.deck import mean_square_shapes
+from crowdsway.choices import DIRECTIONS
 from crowdsway.walkers.population import JAM_DENSITY
 
 if TYPE_CHECKING:
@@ -45,7 +48,10 @@ def find_slips(case: "Case") -> list[Slip]:
 
 
 def _modes(case: "Case") -> Iterator[Slip]:
-    squares = mean_square_shapes(case, (0.0, case.bridge.span))
+    squares = np.zeros(len(case.bridge.modes))
+    for direction in (one for one in DIRECTIONS if case.mode_numbers(one)):
+        own = mean_square_shapes(case.toward(direction), (0.0, case.bridge.span))
+        squares[np.array(case.mode_numbers(direction)) - 1] += own
     for index, (mode, square) in enumerate(zip(case.bridge.modes, squares, strict=True)):
         if mode.confirmed:
             continue
@@ -72,7 +78,7 @@ def _modes(case: "Case") -> Iterator[Slip]:
 
 def _dampers(case: "Case") -> Iterator[Slip]:
     modes = case.bridge.modes
-    heaviest = max((mode.modal_mass / mode.shape.peak**2 for mode in modes), default=math.inf)
+    heaviest = max((mode.modal_mass / mode.felt.peak**2 for mode in modes), default=math.inf)
     for number, damper in enumerate(case.bridge.dampers, 1):
         key = f"bridge.dampers[{number}]"
         if damper.mass > heaviest:
@@ -81,6 +87,10 @@ def _dampers(case: "Case") -> Iterator[Slip]:
                 f"{key}.mass: {damper.mass:g} kg is more than any modal mass. Were kilograms "
                 "taken for tonnes?",
                 modes.index(nearest),
+            )
+        if modes and not case.mode_numbers(damper.direction):
+            yield Slip(
+                f"{key}.direction: no mode is {damper.direction}, so this damper does nothing"
             )
         if damper.damping_ratio > 1:
             yield Slip(
@@ -113,10 +123,13 @@ def _crowd(case: "Case") -> Iterator[Slip]:
 
 
 def _coarse_step(case: "Case") -> Iterator[Slip]:
-    rates = [(mode.hertz, "mode") for mode in case.bridge.modes]
+    direction = case.crowd.pushes
+    rates = [(mode.hertz, "mode") for mode in case.bridge.modes if direction in mode.shapes]
     properties = case.crowd.properties
     if "gait_frequency" in properties:
-        rates.append((properties["gait_frequency"].centre, "gait"))
+        rates.append(
+            (properties["gait_frequency"].centre * (1 + (direction == "vertical")), "gait")
+        )
     elif case.crowd.model == "van-der-pol":
         rates.append((properties["omega"].centre / (2 * math.pi), "gait"))
     hertz, what = max(rates, default=(0.0, ""))

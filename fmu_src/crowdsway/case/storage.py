@@ -4,12 +4,14 @@ import re
 import textwrap
 import tomllib
 import warnings
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
 from crowdsway import limits
+from crowdsway.case.bridge import SHAPE_KEYS
 from crowdsway.case.fields import suggestion
 from crowdsway.case.schema import Case
 from crowdsway.case.slips import CaseWarning, case_warnings
@@ -68,12 +70,19 @@ def case_text(case: Case, shape_file: str | None = None) -> str:
     """The case as a file that needs no other, or one that finds its shapes in `shape_file`."""
     data = case.to_dict()
     for mode in data["bridge"]["modes"] if shape_file else ():
-        mode["shape"] = {"file": shape_file, "column": mode["name"]}
+        for direction, key in SHAPE_KEYS.items():
+            if key in mode:
+                mode[key] = {"file": shape_file, "column": shape_column(mode["name"], direction)}
     text = tomli_w.dumps(_without_empty(data))
     # tomli-w gives every number of a list its own line, which buries a case under its shapes.
     return re.sub(
         r"(?m) \[\n((?: +(?:-?[0-9][0-9.e+-]*|\[[0-9.e+,\s-]*\]),\n)+) *\]", _packed, text
     )
+
+
+def shape_column(name: str | None, direction: str) -> str:
+    """The heading of a mode's shape in a file of shapes."""
+    return f"{name}" + " vertical" * (direction == "vertical")
 
 
 def save_case(case: Case, path: str | Path) -> None:
@@ -143,8 +152,9 @@ def _read_shape_files(data: dict[str, Any], path: Path) -> list[Path]:
     bridge = data.get("bridge")
     modes = bridge.get("modes") if isinstance(bridge, dict) else None
     read = []
-    for number, mode in enumerate(modes[: limits.MODES] if isinstance(modes, list) else [], 1):
-        shape = mode.get("shape") if isinstance(mode, dict) else None
+    listed = enumerate(modes[: limits.MODES] if isinstance(modes, list) else [], 1)
+    for (number, mode), key in product(listed, SHAPE_KEYS.values()):
+        shape = mode.get(key) if isinstance(mode, dict) else None
         if not isinstance(shape, dict) or not {"file", "column"} <= shape.keys():
             continue
         try:
@@ -154,6 +164,6 @@ def _read_shape_files(data: dict[str, Any], path: Path) -> list[Path]:
             read.append(path.parent / name.replace("\\", "/"))
             positions, values = read_shape(read[-1], str(shape.pop("column")))
         except InputError as error:
-            raise InputError(f"{path}: bridge.modes[{number}].shape: {error}") from None
+            raise InputError(f"{path}: bridge.modes[{number}].{key}: {error}") from None
         shape.update(positions=positions.tolist(), values=values.tolist())
     return read

@@ -66,7 +66,7 @@ def crowd_variables(
     variables += _ports(
         plan.first_input,
         plan.ports,
-        (motion, "input", unit, f"Lateral {motion} of the deck"),
+        (motion, "input", unit, f"{case.crowd.pushes.title()} {motion} of the deck"),
         ("force", "output", "N", f"Contact force on the deck, positive along positive {motion}"),
     )
     text = "The delay that the host adds around the loop, in steps, to be cancelled"
@@ -110,13 +110,14 @@ def bridge_variables(case: Case, plan: BridgePlan) -> list[Variable]:
         variables.append(
             Variable(at, name, "fixed", text, "N.s/m", dashpot.coefficient, minimum=0.0)
         )
+    way = case.crowd.pushes.title()
     ports = _ports(
         plan.first_input,
         plan.ports,
-        ("force", "input", "N", "Lateral force on the deck"),
-        ("acceleration", "output", "m/s2", "Lateral acceleration of the deck"),
-        ("velocity", "output", "m/s", "Lateral velocity of the deck"),
-        ("displacement", "output", "m", "Lateral displacement of the deck"),
+        ("force", "input", "N", f"{way} force on the deck"),
+        ("acceleration", "output", "m/s2", f"{way} acceleration of the deck"),
+        ("velocity", "output", "m/s", f"{way} velocity of the deck"),
+        ("displacement", "output", "m", f"{way} displacement of the deck"),
     )
     return variables + [replace(v, feedthrough=v.unit == "m/s2") for v in ports]
 

@@ -44,7 +44,7 @@ def build(
 
     >>> build("millennium-north", "fmus", input="displacement", units="mm-t-s")  # doctest: +SKIP
     """
-    case, fmi = as_case(case), plain(fmi)
+    case, fmi = as_case(case).toward(), plain(fmi)
     wiring = Wiring(input, units, plain(host_lag))
     check_choice("engine", engine, Engine)
     check_choice("fmi", fmi, Literal[2, 3])
@@ -76,7 +76,7 @@ def export_gait(law: type[GaitLaw], case: CaseLike, out: str | Path) -> dict[str
 
     The case gives the ports, the count, the mass and the movement. Returns the files by name.
     """
-    case = as_case(case)
+    case = as_case(case).toward("lateral")
     names = set(getattr(law, "properties", ()))
     if not {"omega", "sway"} <= names or not callable(getattr(law, "f", None)):
         raise InputError(f"{law.__name__}: needs a method f and the properties omega and sway")

@@ -20,15 +20,16 @@ NEEDS_PYTHON = (
 def port_table(case: Case, input: str = "acceleration") -> tuple[list[str], list[list[object]]]:
     """Headings and one row a port."""
     ports, details = case.ports, list[list[object]]()
+    directions = ports.directions if case.crowd.pushes == "lateral" else ()
     if ports.kind == "modal":
         header = ["mode", "frequency_hz", "modal_mass_kg", "shape_peak"]
         for number, mode in enumerate(case.bridge.modes, 1):
-            details.append([mode.name or number, mode.hertz, mode.modal_mass, mode.shape.peak])
+            details.append([mode.name or number, mode.hertz, mode.modal_mass, mode.felt.peak])
     else:
         header = ["position_m", *["node"] * bool(ports.nodes)]
-        header += ["lateral_x", "lateral_y", "lateral_z"] * bool(ports.directions)
+        header += ["lateral_x", "lateral_y", "lateral_z"] * bool(directions)
         for index, position in enumerate(node_positions(case).tolist()):
-            lateral = ports.directions[index % len(ports.directions)] if ports.directions else ()
+            lateral = directions[index % len(directions)] if directions else ()
             details.append([position, *ports.nodes[index : index + 1], *lateral])
     rows = [
         [

@@ -119,7 +119,7 @@ def _pattern(case: Case, unit: Case, mode: int) -> tuple[Floats, Floats]:
     if case.ports.kind == "modal":
         pattern = np.eye(len(case.bridge.modes))[mode]
         pattern = deck.shape_products(unit, case.stretch)[mode] if partial else pattern
-        shapes = np.diag([1 / one.shape.peak for one in case.bridge.modes])
+        shapes = np.diag([1 / one.felt.peak for one in case.bridge.modes])
         pattern = pattern / shapes.diagonal()
     else:
         nodes, (stations, hats) = deck.node_positions(case), port_shapes(case)

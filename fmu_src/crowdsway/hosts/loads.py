@@ -39,7 +39,9 @@ def export_loads(
     The forces hold the crowd's response to this run, so replay them on the same empty structure.
     The dashpots stand for the crowd in a complex eigenvalue analysis instead: never apply both.
     """
-    case = as_case(case)
+    case = as_case(case).toward()
+    if case.crowd.pushes != "lateral":
+        raise InputError(f"{case.source}: crowd.model: only a lateral crowd's loads are exported")
     nodes = node_positions(case).size
     if not nodes:
         raise InputError(

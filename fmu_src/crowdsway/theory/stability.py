@@ -1,7 +1,7 @@
 """The crowd size at which a case loses stability, without time stepping."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -82,15 +82,17 @@ class Stability:
 @small_matrices()
 def stability(case: CaseLike) -> Stability:
     """The limit from eigenvalues or, for identical Van der Pol walkers, their locked orbit."""
-    case = as_case(case)
+    given = as_case(case)
+    case = given.toward()
     case.needs_modes()
     try:
-        return _locked(case) if case.crowd.model == "van-der-pol" else _linear(case)
+        found = _locked(case) if case.crowd.model == "van-der-pol" else _linear(case)
     except NotApplicableError as error:
         raise NotApplicableError(
             f"{case.source}: crowd.model: stability cannot tell: {error}. "
             "Find the onset by simulation, with threshold"
         ) from None
+    return replace(found, case=given, mode=found.mode and given.mode_numbers()[found.mode - 1])
 
 
 def stability_limit(case: Case) -> float | None:

@@ -94,7 +94,8 @@ def check_host(
 
     >>> check_host("case.toml", "history.csv").host_lag  # doctest: +SKIP
     """
-    case = as_case(case)
+    given = as_case(case)
+    case = given.toward()
     target = probe_target(case)
     if step is not None and not 0 < step < target.period:
         raise InputError(f"step: must be in s, and shorter than a period; got {step!r}")
@@ -142,7 +143,7 @@ def check_host(
         frequency=abs(loop.root) / (2 * np.pi),
         gain=loop.gain,
         step=step,
-        mode=target.mode,
+        mode=given.mode_numbers()[target.mode - 1],
         case_damping_ratio=damping_ratio(target.pole),
         case_frequency=abs(target.pole) / (2 * np.pi),
         case_critical_walkers=own,
