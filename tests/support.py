@@ -35,6 +35,9 @@ def mode(frequency=1.03, modal_mass=113000.0, damping_ratio=0.0075, shape="sine"
 
 
 def with_modes(case, *modes, **bridge):
+    """For a vertical crowd, the shapes are vertical too."""
+    if case.crowd.model == "vertical":
+        modes = [one | {"vertical_shape": one["shape"]} for one in modes]
     return case.replace(bridge={"modes": list(modes), **bridge})
 
 
@@ -48,6 +51,9 @@ LAWS = {
     "step-timing": NORTH.with_gait(
         "step-timing", pace_follows_density=True, timing_scale={"min": 0.03, "max": 0.1}
     ),
+    "vertical": with_modes(NORTH, mode() | {"vertical_shape": "sine"}).with_gait(
+        "vertical", pace_follows_density=True, body_frequency={"min": 2.75, "max": 3.0}
+    ),
     "equivalent-damper": NORTH.with_gait("equivalent-damper", damping={"mean": -300, "sd": 50}),
 }
 
@@ -56,23 +62,24 @@ def busy(case, **ports):
     """A law's case with every feature on: modes, dampers, a stretch, movement and a schedule."""
     hertz = case.bridge.modes[0].hertz
     table = {"positions": [0.0, 3.0, 11.0, 20.0], "values": [0.0, -2.0, 0.7, 0.1]}
-    return case.replace(
+    way = {"direction": case.crowd.pushes}
+    modes = (
+        mode(hertz),
+        mode(1.3 * hertz, shape={"half_waves": 2}),
+        mode(1.6 * hertz, 4e5, shape=table),
+    )
+    return with_modes(case, *modes, length=20.0).replace(
         bridge={
             "length": 20.0,
             "width": 3.0,
             "loaded": False,
             "initial_displacement": 0.3 * case.bridge.initial_displacement or 0.005,
-            "modes": [
-                mode(hertz),
-                mode(1.3 * hertz, shape={"half_waves": 2}),
-                mode(1.6 * hertz, 4e5, shape=table),
-            ],
             "dampers": [
-                {"position": 7.0, "mass": 2000.0, "frequency": hertz, "damping_ratio": 0.1}
+                {"position": 7.0, "mass": 2000.0, "frequency": hertz, "damping_ratio": 0.1} | way
             ],
             "dashpots": [
-                {"position": 2.0, "coefficient": 9000.0},
-                {"position": 15.0, "coefficient": 4000.0},
+                {"position": 2.0, "coefficient": 9000.0} | way,
+                {"position": 15.0, "coefficient": 4000.0} | way,
             ],
         },
         crowd={

@@ -41,6 +41,8 @@ def impedance_of(case: Case) -> Impedance:
         return lambda s: np.full(s.shape, complex(walker["damping"].centre))
     if model == "foot-placement":
         return _foot_placement(walker)
+    if model == "vertical":
+        return _vertical(walker)
     if model != "phase":
         raise NotApplicableError(f"{model} walkers have no linear response in closed form")
     if not walker["gait_frequency"].spread:
@@ -84,6 +86,21 @@ def _foot_placement(walker: Properties) -> Impedance:
         d = w - s
         mean = 1 / d + (reset - 1 / d) * (np.exp(d * stance) - 1) / (d * stance)
         return walker["mass"].centre * (s * w * w * mean / (s + w)) @ by_gait @ by_leg
+
+    return impedance
+
+
+def _vertical(walker: Properties) -> Impedance:
+    """`Z = m s k / (s² + k)`, with `k = ω² + 2 ζ ω s` of the body on its legs."""
+    (hertz, by_hertz), (zeta, by_zeta) = (
+        quadrature(walker[f"body_{key}"]) for key in ("frequency", "damping")
+    )
+    omega = 2 * np.pi * hertz[:, None]
+
+    def impedance(s: Complexes) -> Complexes:
+        s = s[:, None, None]
+        spring = omega * (omega + 2 * zeta * s)
+        return walker["mass"].centre * (s * spring / (s * s + spring)) @ by_zeta @ by_hertz
 
     return impedance
 

@@ -7,6 +7,7 @@ from .inverted_pendulum import InvertedPendulum
 from .phase import Phase
 from .step_timing import StepTiming
 from .van_der_pol import VanDerPol
+from .vertical import Vertical
 
 GAITS: dict[str, Gait] = {
     gait.name: gait
@@ -17,6 +18,7 @@ GAITS: dict[str, Gait] = {
         FootPlacement(),
         EquivalentDamper(),
         StepTiming(),
+        Vertical(),
     )
 }
 """Every gait law by its name in case files, in the order of the C engine's table."""

@@ -8,6 +8,7 @@
 #include "phase.h"
 #include "step_timing.h"
 #include "van_der_pol.h"
+#include "vertical.h"
 
 /* Walkers pass through the ports this many at a time, so that the buffers stay in cache. */
 enum { BATCH = 256 };
@@ -120,7 +121,8 @@ DEFINE_LAW(phase);
 DEFINE_LAW(foot_placement);
 DEFINE_LAW(equivalent_damper);
 DEFINE_LAW(step_timing);
+DEFINE_LAW(vertical);
 
-const Kernel KERNEL = {
-    {&van_der_pol, &inverted_pendulum, &phase, &foot_placement, &equivalent_damper, &step_timing},
-    walk};
+const Kernel KERNEL = {{&van_der_pol, &inverted_pendulum, &phase, &foot_placement,
+                        &equivalent_damper, &step_timing, &vertical},
+                       walk};

@@ -43,7 +43,7 @@ typedef struct {
 
 /* The laws as compiled for one instruction set, in the order of walkers/__init__.py. */
 typedef struct {
-    const Law *laws[6];
+    const Law *laws[7];
     /* Walk everybody on by `time`, and call `relocate` for each who leaves a cell. */
     void (*walk)(Table *table, double time, void (*relocate)(void *, size_t), void *crowd);
 } Kernel;
