@@ -1,7 +1,13 @@
-"""AASHTO's guide for pedestrian bridges: a least lateral frequency."""
+"""AASHTO's guide for pedestrian bridges: a least frequency."""
+
+import math
+from dataclasses import replace
 
 from crowdsway.guides import hivoss
 from crowdsway.guides.guide import Criteria, Crowding, GuideCheck, Oscillator, Outcome
+
+KIP = 453.59237
+"""kg."""
 
 
 def lateral(mode: Oscillator, crowd: Crowding, criteria: Criteria) -> Outcome:
@@ -20,4 +26,24 @@ LATERAL = GuideCheck(
     relation=">",
     otherwise="assess",
     by_span=False,
+)
+
+
+def vertical(mode: Oscillator, crowd: Crowding, criteria: Criteria) -> Outcome:
+    """The frequency against the lower of the usual least and what the span's weight allows."""
+    kips, (least, decay) = (
+        mode.mass_per_metre * mode.span / KIP,
+        criteria.values["aashto_vertical_weight"],
+    )
+    limit = min(criteria["aashto_vertical_frequency"], max(math.log(least / kips) / decay, 1e-9))
+    return Outcome(True, mode.empty_frequency, limit, {"W, kip": kips})
+
+
+VERTICAL = replace(
+    LATERAL,
+    evaluate=vertical,
+    value_prefixes=("aashto_vertical",),
+    formula="f, against {aashto_vertical_frequency[0]:g} Hz or the f at which the span's weight is "
+    "W = {aashto_vertical_weight[0]:g} exp(-{aashto_vertical_weight[1]:g} f) kip",
+    validity="Any vertical mode; a lower frequency calls for an assessment and is no failure",
 )

@@ -35,3 +35,20 @@ LATERAL = GuideCheck(
     remark=lambda _, density, __, criteria: f"{_use(density, criteria)} use",
     comfort_classes=("normal", "exceptional"),
 )
+
+
+def vertical(mode: Oscillator, crowd: Crowding, criteria: Criteria) -> Outcome:
+    """A borrowed acceleration against the one limit."""
+    borrowed = (guide.vertical(mode, crowd, criteria).result for guide in (hivoss, setra))
+    applies = mode.frequency < criteria["en1990_vertical_frequency"]
+    return Outcome(applies, np.maximum(*borrowed), criteria["en1990_vertical"])
+
+
+VERTICAL = GuideCheck(
+    NAME,
+    vertical,
+    hivoss.traffic,
+    value_prefixes=("en1990_vertical",),
+    formula=setra.BORROWED,
+    validity="Modes under {en1990_vertical_frequency[0]:g} Hz",
+)

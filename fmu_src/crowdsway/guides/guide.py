@@ -18,7 +18,8 @@ ACCELERATION = "acceleration, m/s²"
 class Oscillator:
     """A mode whose shape peaks at 1, in SI units. The means are over the crowded stretch.
 
-    `neighbours` is the factor by which close modes add to its resonant response.
+    `neighbours` is the factor by which close modes add to its resonant response, and `span` the
+    length of its liveliest lobe.
     """
 
     frequency: Floats
@@ -29,6 +30,7 @@ class Oscillator:
     neighbours: Floats
     empty_frequency: float
     mass_per_metre: float
+    span: float
 
 
 @dataclass(frozen=True)
@@ -42,10 +44,14 @@ class Crowding:
 
 @dataclass(frozen=True)
 class Criteria:
-    """A case's guide values by name, and the comfort class that it picks for a guide."""
+    """A case's guide values by name, and the comfort class that it picks for a guide.
+
+    `site_factor` is the product of the UK annex's k1 to k4.
+    """
 
     values: Mapping[str, tuple[float, ...]]
     comfort_classes: Mapping[str, str]
+    site_factor: float = 1.0
 
     def __getitem__(self, name: str) -> float:
         """A value that is a single number."""
@@ -108,6 +114,19 @@ class GuideCheck:
             else:
                 ratio = np.divide(outcome.limit, outcome.result) * (1 + 1e-15)
         return np.where(outcome.applies, ratio, 0.0)
+
+
+@dataclass(frozen=True)
+class GroupCheck:
+    """A group that crosses the deck with a pulsating force. Its values' names start with `gait`."""
+
+    name: str
+    gait: str
+    part_of: str
+    comfort_classes: tuple[str, ...] = ()
+
+
+Check = GuideCheck | GroupCheck
 
 
 def outside(frequency: float, tested: tuple[float, ...]) -> str:

@@ -1,5 +1,7 @@
 """HiVoSS (EUR 23984): the resonant acceleration against lock-in or a comfort class."""
 
+from dataclasses import replace
+
 from crowdsway.guides import resonance
 from crowdsway.guides.guide import Criteria, Crowding, GuideCheck, Oscillator, Outcome, Traffic
 
@@ -28,4 +30,25 @@ LATERAL = GuideCheck(
     "lock-in, unless the case picks a comfort class",
     remark=lambda _, __, result, criteria: resonance.comfort_remark("hivoss", result, criteria),
     comfort_classes=resonance.COMFORT_CLASSES,
+)
+
+
+def vertical(mode: Oscillator, crowd: Crowding, criteria: Criteria) -> Outcome:
+    """The worse of the first and second harmonics, as also in Annex G of EN 1991-2:2023."""
+    force, values = criteria["hivoss_vertical_force"], criteria.values
+    harmonics = [
+        (force, values["hivoss_vertical_psi"]),
+        (force * criteria["hivoss_vertical_second"], values["hivoss_vertical_second_psi"]),
+    ]
+    limit = resonance.vertical_limit("HiVoSS", "hivoss", criteria)
+    return resonance.resonance(mode, crowd, criteria, harmonics, limit)
+
+
+VERTICAL = replace(
+    LATERAL,
+    evaluate=vertical,
+    value_prefixes=("hivoss_vertical", "hivoss_equivalent", "hivoss_densities"),
+    validity="Modes from {hivoss_vertical_psi[0]:g} to {hivoss_vertical_second_psi[3]:g} Hz. "
+    "Annex G of EN 1991-2:2023 has the same load; its CL3 is maximum comfort here, and CL2 medium",
+    remark=lambda _, __, result, criteria: resonance.vertical_remark("hivoss", result, criteria),
 )

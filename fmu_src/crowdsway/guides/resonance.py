@@ -1,7 +1,10 @@
 """The load model that HiVoSS and Sétra share: an equivalent crowd in step, at resonance."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from crowdsway.arrays import Floats
 from crowdsway.guides.guide import Criteria, Crowding, Oscillator, Outcome
 
 COMFORT_CLASSES = ("maximum", "medium", "minimum")
@@ -15,7 +18,7 @@ def resonance(
     mode: Oscillator,
     crowd: Crowding,
     criteria: Criteria,
-    harmonics: list[tuple[float, tuple[float, ...]]],
+    harmonics: Sequence[tuple[Floats | float, tuple[float, ...]]],
     limit: float,
 ) -> Outcome:
     """The peak acceleration under the worst harmonic: a force (N) with the corners of its ψ."""
@@ -38,6 +41,18 @@ def comfort_limit(guide: str, prefix: str, criteria: Criteria) -> float:
     if chosen := criteria.comfort_classes.get(guide):
         return criteria.values[f"{prefix}_comfort"][COMFORT_CLASSES.index(chosen)]
     return criteria[f"{prefix}_lock_in"]
+
+
+def vertical_limit(guide: str, prefix: str, criteria: Criteria) -> float:
+    """The bound of the comfort class that the case picks; without one, of medium comfort."""
+    chosen = criteria.comfort_classes.get(guide, "medium")
+    return criteria.values[f"{prefix}_vertical_comfort"][COMFORT_CLASSES.index(chosen)]
+
+
+def vertical_remark(prefix: str, acceleration: float, criteria: Criteria) -> str:
+    """The comfort class reached."""
+    reached = int(np.searchsorted(criteria.values[f"{prefix}_vertical_comfort"], acceleration))
+    return f"{(*COMFORT_CLASSES, 'unacceptable')[reached]} comfort"
 
 
 def comfort_remark(prefix: str, acceleration: float, criteria: Criteria) -> str:
