@@ -3,20 +3,23 @@
 import math
 from collections.abc import Sequence
 from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 
-from crowdsway.assessment.crowds import area_of, limit_at, people
+from crowdsway.assessment.crowds import area_of, highest_density, limit_at, people
 from crowdsway.assessment.guide_checks import describe_guides
+from crowdsway.assessment.modal import GuideModes
 from crowdsway.assessment.model_limits import JUST_BELOW, ModelLimits
 from crowdsway.assessment.models import HIGHEST_DECIDED, PACED
 from crowdsway.assessment.probability import CONFIDENCE
 from crowdsway.assessment.records import Limit, ModelResult, ModeSummary, ResponsePoint
 from crowdsway.assessment.results import Findings
 from crowdsway.assessment.screening import Screening
-from crowdsway.assessment.verdict import advise, judge
+from crowdsway.assessment.verdict import advise, doubts, objections
 from crowdsway.case.schema import Case
 from crowdsway.case.slips import find_slips
+from crowdsway.choices import Direction
 from crowdsway.errors import NotApplicableError
 from crowdsway.parallel import in_parallel
 from crowdsway.theory.linear import AS_GIVEN
@@ -66,36 +69,67 @@ def conclude(given: Case, screening: Screening, models: list[ModelResult]) -> Fi
     """The findings for the user's case, from the screening of its prepared form."""
     case, checks = screening.case, screening.guides.rows()
     limits = deciding_limits(screening, models)
-    lowest = limits[0] if limits else None
-    verdict, reasons = judge(given, screening, limits, models)
+    failures, in_doubt = objections(given, limits), list(doubts(given, screening, limits, models))
     informing = [limit for limit in screening.guide_limits if limit not in limits]
     criticals = [m.critical_walkers for m in models if m.decides and m.critical_walkers]
     return Findings(
-        version=__version__,
-        name=given.name,
-        verdict=verdict,
-        passed=verdict == "pass",
-        reasons=reasons,
+        **common_findings(given, case, limits, failures, in_doubt),
         advice=advise(given, informing, models, checks),
-        design_walkers=people(case, case.assess.design_density),
-        probability=case.assess.probability,
-        confidence=CONFIDENCE,
-        occupancy_density=lowest.density if lowest else None,
-        occupancy_limit=lowest.walkers if lowest else None,
-        governing=lowest,
         critical_walkers=min(criticals, default=None),
-        governing_model=lowest.source if lowest else None,
-        searched_up_to=people(case, screening.top),
         modes=[_mode(screening, k, limits, models) for k in range(len(case.bridge.modes))],
         models=sorted(models, key=lambda model: model.name.endswith(PACED)),
         guides=describe_guides(case),
         checks=checks,
-        guide_values={
+    )
+
+
+def common_findings(
+    given: Case, case: Case, limits: Sequence[Limit], failures: list[str], in_doubt: list[str]
+) -> dict[str, Any]:
+    """The fields of `Findings` that both directions fill in alike, from sorted `limits`."""
+    lowest = limits[0] if limits else None
+    return {
+        "version": __version__,
+        "name": given.name,
+        "verdict": "fail" if failures else "cannot tell" if in_doubt else "pass",
+        "passed": not (failures or in_doubt),
+        "reasons": failures + in_doubt,
+        "design_walkers": people(case, case.assess.design_density),
+        "probability": case.assess.probability,
+        "confidence": CONFIDENCE,
+        "occupancy_density": lowest.density if lowest else None,
+        "occupancy_limit": lowest.walkers if lowest else None,
+        "governing": lowest,
+        "governing_model": lowest.source if lowest else None,
+        "searched_up_to": people(case, highest_density(case)),
+        "guide_values": {
             name: asdict(entry) | {"values": list(entry.values)}
             for name, entry in case.assess.guide_values.items()
         },
-        warnings=[slip.message for slip in find_slips(given)],
-        case=given.to_dict(),
+        "warnings": [slip.message for slip in find_slips(given)],
+        "case": given.to_dict(),
+    }
+
+
+def mode_summary(
+    modes: GuideModes,
+    index: int,
+    limit: Limit | None,
+    direction: Direction,
+    models_decide: bool = False,
+) -> ModeSummary:
+    """One mode in one direction."""
+    mode = modes.case.bridge.modes[index]
+    return ModeSummary(
+        mode=index + 1,
+        name=mode.name,
+        frequency=mode.hertz,
+        modal_mass=mode.modal_mass,
+        damping_ratio=mode.damping_ratio,
+        with_dampers=float(modes.ratios[index]),
+        walker_models_decide=models_decide,
+        limit=limit,
+        direction=direction,
     )
 
 
@@ -162,14 +196,4 @@ def _mode(
             if alone < below:
                 density, stretch = max(alone, model.limit.density), place.stretch(place.core)
                 lowest = limit_at(case, density, model.name, "instability", index + 1, stretch)
-    mode = case.bridge.modes[index]
-    return ModeSummary(
-        mode=index + 1,
-        name=mode.name,
-        frequency=mode.hertz,
-        modal_mass=mode.modal_mass,
-        damping_ratio=mode.damping_ratio,
-        with_dampers=float(screening.guides.modes.ratios[index]),
-        walker_models_decide=bool(deciding),
-        limit=lowest,
-    )
+    return mode_summary(screening.guides.modes, index, lowest, "lateral", bool(deciding))

@@ -10,7 +10,8 @@ from crowdsway.assessment.crowds import limit_at
 from crowdsway.assessment.modal import GuideMode, GuideModes
 from crowdsway.assessment.records import Check, Guide, Limit
 from crowdsway.case.schema import Case
-from crowdsway.guides import CHECKS
+from crowdsway.choices import Direction
+from crowdsway.guides import BY_DIRECTION
 from crowdsway.guides.guide import GuideCheck, Traffic
 
 DESIGN, SMALLER = "Design crowd", "Worst smaller crowd"
@@ -23,9 +24,10 @@ NEARLY_AS_BAD = 1.02
 class GuideChecks:
     """For a case whose shapes peak at 1."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, direction: Direction = "lateral") -> None:
+        self.direction, self.checks = direction, BY_DIRECTION[direction]
         self.case, self.criteria, self.modes = case, case.assess.criteria, GuideModes(case)
-        self.failing = [guide for guide in CHECKS.values() if guide.otherwise == "fail"]
+        self.failing = [guide for guide in self.checks.values() if guide.otherwise == "fail"]
         self.governing = [guide for guide in self.failing if case.assess.governs(guide)]
 
     def holds(self, density: float) -> bool:
@@ -51,7 +53,8 @@ class GuideChecks:
             low, high = (middle, high) if met else (low, middle)
         nearly = self.utilisation(guide, mode, high * np.array([1, NEARLY_AS_BAD])).max(axis=0)
         run = int(np.argmax(nearly > 1)) if guide.by_span else mode.core
-        return limit_at(self.case, low, guide.name, "guide", mode.index + 1, mode.stretch(run))
+        limit = limit_at(self.case, low, guide.name, "guide", mode.index + 1, mode.stretch(run))
+        return limit.model_copy(update={"direction": self.direction})
 
     def utilisation(self, guide: GuideCheck, mode: GuideMode, densities: Floats) -> Floats:
         """The worse of the empty and the crowded deck, with shape (densities, runs tried)."""
@@ -71,7 +74,7 @@ class GuideChecks:
         return [
             self._row(guide, mode, traffic, loaded)
             for mode in self.modes.each
-            for guide in CHECKS.values()
+            for guide in self.checks.values()
             for traffic in self._traffic(guide, mode, classes)
             for loaded in (False, True)
         ]
@@ -125,6 +128,7 @@ class GuideChecks:
             limit=of(outcome.limit) if applies else None,
             status=met if applies else "not applicable",
             remark="the crowded deck does not move in this mode" if mode.still else remark,
+            direction=self.direction,
             governs=self.case.assess.governs(guide),
             density=of(density),
             stretch=mode.stretch(int(runs[worst])),
@@ -135,9 +139,9 @@ class GuideChecks:
         )
 
 
-def describe_guides(case: Case) -> list[Guide]:
+def describe_guides(case: Case, direction: Direction = "lateral") -> list[Guide]:
     """Each guide's formula, range and sourcing, with the case's values filled in."""
-    entries, values = case.assess.guide_values, case.assess.criteria.values
+    values = case.assess.criteria.values
     return [
         Guide(
             name=guide.name,
@@ -145,16 +149,23 @@ def describe_guides(case: Case) -> list[Guide]:
             quantity=guide.quantity,
             relation=guide.relation,
             validity=guide.validity.format_map(values),
-            sourcing=", ".join(
-                sorted(
-                    {e.status for key, e in entries.items() if key.startswith(guide.value_prefixes)}
-                )
-            ),
+            sourcing=sourcing(case, guide.value_prefixes, direction),
+            direction=direction,
             governs=case.assess.governs(guide),
             comfort_class=(case.assess.comfort_classes or {}).get(guide.name),
         )
-        for guide in CHECKS.values()
+        for guide in BY_DIRECTION[direction].values()
     ]
+
+
+def sourcing(case: Case, prefixes: tuple[str, ...], direction: Direction) -> str:
+    """The statuses of the values whose names start with one of these."""
+    own = {
+        entry.status
+        for key, entry in case.assess.guide_values.items()
+        if key.startswith(prefixes) and (direction == "vertical" or "vertical" not in key)
+    }
+    return ", ".join(sorted(own))
 
 
 def _runs(guide: GuideCheck, mode: GuideMode) -> Integers:

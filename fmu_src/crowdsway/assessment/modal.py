@@ -38,7 +38,8 @@ class GuideModes:
 class GuideMode:
     """`runs` has a row for each stretch that a crowd may take, and the last is the case's own.
 
-    Where `gapped`, the crowd leaves the quiet lobes within the stretch empty.
+    Where `gapped`, the crowd leaves the quiet lobes within the stretch empty. The run numbered
+    `liveliest` is the one lobe that moves most.
     """
 
     def __init__(self, modes: GuideModes, index: int) -> None:
@@ -54,6 +55,9 @@ class GuideMode:
         self.lengths = self._over_runs(np.ones(middle.size))
         self.sizes = self._over_runs(np.abs(middle))
         self.squares = self._over_runs(middle**2 + rise**2 / 12)
+        cuts, peak = np.unique(self.runs), self.stations[np.abs(middle).argmax()]
+        after = int(np.searchsorted(cuts, peak, "right"))
+        self.liveliest = int(np.argmax((self.runs == cuts[after - 1 : after + 1]).all(axis=1)))
 
     @property
     def moving(self) -> int:
@@ -84,6 +88,7 @@ class GuideMode:
             neighbours=self.neighbours[runs],
             empty_frequency=float(modes.hertz[index]),
             mass_per_metre=modes.masses[index] / modes.squares[index] / modes.case.bridge.span,
+            span=float(self.lengths[self.liveliest]),
         )
         return oscillator, Crowding(per_metre * lengths, density, per_metre)
 

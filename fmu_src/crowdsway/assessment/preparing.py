@@ -16,8 +16,11 @@ HIGHEST_EXCITED = 3.5
 """Hz. The step is refined, if need be, for the modes up to the gait's third harmonic."""
 
 
-def prepared(case: Case) -> Case:
-    """The case from rest, on modal ports, with a steady crowd and shapes that peak at 1."""
+def prepared(case: Case, for_runs: bool = True) -> Case:
+    """The case from rest, on modal ports, with a steady crowd and shapes that peak at 1.
+
+    It is `toward` one direction. Only the lateral one needs settings `for_runs` on drawn bridges.
+    """
     case.needs_modes()
     settings, lowest = case.assess, min(mode.hertz for mode in case.bridge.modes)
     needed, shortest = fewest_samples(settings.probability), FEWEST_PERIODS / lowest
@@ -26,11 +29,11 @@ def prepared(case: Case) -> Case:
         (not case.bridge.length, "bridge.length: the value is missing; an assessment needs it"),
         (not case.bridge.width, "bridge.width: the value is missing; an assessment needs it"),
         (
-            settings.samples < needed,
+            for_runs and settings.samples < needed,
             f"assess.samples: a probability of {settings.probability:g} needs at least {needed}",
         ),
         (
-            case.run.duration < shortest,
+            for_runs and case.run.duration < shortest,
             f"run.duration: sway needs time to build up; use {math.ceil(shortest)} s or more",
         ),
         (

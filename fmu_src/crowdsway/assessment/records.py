@@ -7,8 +7,15 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from crowdsway.choices import Direction
+
 Status = Literal["pass", "fail", "assess", "not applicable"]
 Cause = Literal["instability", "comfort", "guide"]
+
+
+def titled(guide: str, direction: Direction) -> str:
+    """A guide's name, which alone means its lateral check."""
+    return guide + ", vertical" * (direction == "vertical")
 
 
 class Record(BaseModel):
@@ -31,6 +38,7 @@ class Limit(Record):
     mode: int
     stretch: tuple[float, float]
     stretch_walkers: int
+    direction: Direction = "lateral"
 
 
 class Check(Record):
@@ -55,12 +63,17 @@ class Check(Record):
     limit: float | None
     status: Status
     remark: str
-    direction: Literal["lateral", "vertical"] = "lateral"
+    direction: Direction = "lateral"
     governs: bool = True
     density: float | None = None
     stretch: tuple[float, float] | None = None
     utilisation: float | None = None
     whole_deck_result: float | None = None
+
+    @property
+    def title(self) -> str:
+        """Of its guide."""
+        return titled(self.guide, self.direction)
 
 
 class Guide(Record):
@@ -74,6 +87,12 @@ class Guide(Record):
     sourcing: str
     governs: bool = True
     comfort_class: str | None = None
+    direction: Direction = "lateral"
+
+    @property
+    def title(self) -> str:
+        """Its name in tables."""
+        return titled(self.name, self.direction)
 
 
 class ModeSummary(Record):
@@ -90,6 +109,7 @@ class ModeSummary(Record):
     with_dampers: float
     walker_models_decide: bool
     limit: Limit | None
+    direction: Direction = "lateral"
 
 
 class Share(Record):
@@ -194,6 +214,7 @@ class TunedDamper(Record):
     coefficient: float | None = None
     force: float | None = None
     load: str | None = None
+    direction: Direction = "lateral"
 
 
 class ViscousDamper(Record):
@@ -204,6 +225,7 @@ class ViscousDamper(Record):
     stroke: float
     force: float
     load: str
+    direction: Direction = "lateral"
 
 
 class Need(Record):
@@ -251,3 +273,13 @@ class Sway(Record):
 
     points: list[SwayPoint]
     remarks: list[str]
+
+
+class VerticalResponse(Record):
+    """Runs of vertical walkers on the bridge as given, which inform only. In m/s²."""
+
+    density: float
+    walkers: int
+    rms: float
+    median_peak: float
+    highest_peak: float

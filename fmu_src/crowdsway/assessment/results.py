@@ -17,9 +17,11 @@ from crowdsway.assessment.records import (
     Record,
     Remedy,
     Sway,
+    VerticalResponse,
 )
 from crowdsway.case.messages import explain
 from crowdsway.case.schema import Case
+from crowdsway.choices import Direction
 from crowdsway.errors import InputError
 from crowdsway.tables.text import decode, read_bytes
 
@@ -33,7 +35,9 @@ class Findings(Record):
     All that governs is met up to `occupancy_density` (persons/m²), which is `occupancy_limit`
     people on the crowded deck. Both are None if nothing objects up to `searched_up_to` people.
     `governing` gives the mode, the span and the people on it, and `governing_model` names the
-    walker model or the guide. `advice` and `warnings` do not enter the verdict.
+    walker model or the guide. `advice` and `warnings` do not enter the verdict. The verdict
+    covers only the `directions` in which the case has modes; `assumptions` are what the case left
+    unsaid.
     """
 
     version: str
@@ -57,6 +61,8 @@ class Findings(Record):
     checks: list[Check]
     guide_values: dict[str, dict[str, Any]]
     warnings: list[str]
+    directions: list[Direction] = Field(default=["lateral"])
+    assumptions: list[str] = Field(default_factory=list)
     case: dict[str, Any]
 
     def __repr__(self) -> str:
@@ -78,6 +84,7 @@ class Results(Findings):
     envelope: Envelope
     remedy: Remedy | None
     sway: Sway | None = None
+    vertical_response: list[VerticalResponse] = Field(default_factory=list)
     step: float
     runs: int
     seeds: tuple[int, int]

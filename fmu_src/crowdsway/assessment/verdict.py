@@ -3,11 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from crowdsway.assessment.models import HIGHEST_DECIDED, entry_densities
-from crowdsway.assessment.records import Check, Limit, ModelResult
-from crowdsway.assessment.results import Verdict
+from crowdsway.assessment.records import Check, Limit, ModelResult, titled
 from crowdsway.assessment.screening import Screening
 from crowdsway.case.schema import Case
-from crowdsway.case.slips import find_slips
+from crowdsway.case.slips import Slip, find_slips
 from crowdsway.guides import uk_annex
 
 DASHPOT_CAVEAT = (
@@ -15,18 +14,6 @@ DASHPOT_CAVEAT = (
     "cable-like deck. Only the listed modes show that: list several above those that matter."
 )
 _CAUSES = {"instability": "stable", "comfort": "comfortable", "guide": "met"}
-
-
-def judge(
-    given: Case, screening: Screening, limits: Sequence[Limit], models: Sequence[ModelResult]
-) -> tuple[Verdict, list[str]]:
-    """Fail if one of the deciding `limits` is below the design crowd; say why.
-
-    Where nothing objects but the evidence or the input is in doubt, the answer is not a pass.
-    """
-    objections = _objections(given, limits)
-    in_doubt = list(_in_doubt(given, screening, limits, models))
-    return "fail" if objections else "cannot tell" if in_doubt else "pass", objections + in_doubt
 
 
 def advise(
@@ -37,9 +24,9 @@ def advise(
     advice = [
         f"{line} No crowd has been seen to make a mode above {HIGHEST_DECIDED:g} Hz sway, so this "
         "does not decide."
-        for line in _objections(given, higher)
+        for line in objections(given, higher)
     ]
-    advice += [f"{line} This guide only informs." for line in _objections(given, informing)]
+    advice += [f"{line} This guide only informs." for line in objections(given, informing)]
     if any(c.guide == uk_annex.PROVISION.name and c.status == "assess" for c in checks):
         advice.append("The UK annex's 2020 amendment asks that dampers can be fitted later.")
     if given.bridge.dashpots:
@@ -52,14 +39,19 @@ def advise(
     return advice
 
 
-def _objections(case: Case, limits: Sequence[Limit]) -> list[str]:
+def objections(case: Case, limits: Sequence[Limit]) -> list[str]:
     """One sentence for each source whose lowest limit is below the design crowd."""
     lowest: dict[str, Limit] = {}
     for limit in sorted(limits, key=lambda limit: limit.density):
         lowest.setdefault(limit.source, limit)
     return [
-        f"{limit.source}: {_CAUSES[limit.cause]} in mode {limit.mode} only up to "
-        f"{limit.density:g} per m² ({_people(limit)})."
+        f"{titled(limit.source, limit.direction)}: "
+        + (
+            f"{_CAUSES[limit.cause]} in mode {limit.mode} only up to "
+            f"{limit.density:g} per m² ({_people(limit)})."
+            if limit.density
+            else f"not met in mode {limit.mode}, even with no crowd."
+        )
         for limit in lowest.values()
         if limit.density < case.assess.design_density
     ]
@@ -70,9 +62,10 @@ def _people(limit: Limit) -> str:
     return f"{limit.stretch_walkers:,} people{where * (limit.stretch_walkers < limit.walkers)}"
 
 
-def _in_doubt(
+def doubts(
     given: Case, screening: Screening, limits: Sequence[Limit], models: Sequence[ModelResult]
 ) -> Iterator[str]:
+    """Where nothing objects but the evidence or the input is in doubt, the answer is not a pass."""
     criteria, modes = given.assess.criteria, screening.guides.modes.each
     for model in models:
         if model.decides and model.cannot_tell:
@@ -87,7 +80,17 @@ def _in_doubt(
     entries = entry_densities(screening.case, criteria["en1990_frequency"])
     for slip in find_slips(given):
         if slip.flatters is not None and entries[slip.flatters] <= screening.top:
-            yield f"This looks too good to rely on. {slip.message}{'.' * (slip.message[-1] != '?')}"
+            yield too_good(slip)
+    yield from denser_crowd(given, limits)
+
+
+def too_good(slip: Slip) -> str:
+    """The doubt that a flattering input raises."""
+    return f"This looks too good to rely on. {slip.message}{'.' * (slip.message[-1] != '?')}"
+
+
+def denser_crowd(given: Case, limits: Sequence[Limit]) -> Iterator[str]:
+    """The doubt that the case's own crowd raises, if it is denser than the bridge carries."""
     own = given.crowd.density or 0.0
     if any(given.assess.design_density <= limit.density < own for limit in limits):
         yield (

@@ -1,0 +1,1 @@
+"""Vertical vibration: the guides' crowds and groups, a simulated crowd, and the remedy."""
