@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from crowdsway.assessment.confirming import ModelRuns
+from crowdsway.assessment.directions import combined, combined_remedy, renumbered, sides
 from crowdsway.assessment.ensemble import Ensemble
 from crowdsway.assessment.envelope import envelope
 from crowdsway.assessment.findings import conclude, deciding_limits, linear_models
@@ -14,14 +15,18 @@ from crowdsway.assessment.journal import Journal
 from crowdsway.assessment.model_limits import ModelLimits
 from crowdsway.assessment.models import DAMPER
 from crowdsway.assessment.preparing import prepared
-from crowdsway.assessment.records import ModelResult
+from crowdsway.assessment.records import Envelope, ModelResult
 from crowdsway.assessment.remedy.finding import find_remedy
 from crowdsway.assessment.results import FORMAT, Results
 from crowdsway.assessment.runs import case_json, software
 from crowdsway.assessment.screening import Screening
 from crowdsway.assessment.sway import sway_to_expect
+from crowdsway.assessment.vertical.checking import VerticalChecks, vertical_findings
+from crowdsway.assessment.vertical.remedy import vertical_remedy
+from crowdsway.assessment.vertical.response import SEEDS, simulated_response
 from crowdsway.assessment.workers import open_workers
 from crowdsway.case.schema import Case
+from crowdsway.choices import Direction
 from crowdsway.digests import digest
 from crowdsway.parallel import Progress, part_of
 
@@ -29,6 +34,48 @@ COUNTED_SIZES = 8
 
 
 def study(
+    case: Case,
+    folder: Path,
+    scheduler: str | None,
+    cores: int | None,
+    fresh: bool,
+    progress: Progress,
+) -> Results:
+    """Each direction in which the case has modes, and then one verdict and one remedy."""
+    parts: dict[Direction, Results] = {}
+    for direction, side in sides(case).items():
+        own = (
+            _lateral(side, folder, scheduler, cores, fresh, progress)
+            if direction == "lateral"
+            else _vertical(side, cores)
+        )
+        parts[direction] = renumbered(own, case, direction)
+    remedy = combined_remedy(case, [one.remedy for one in parts.values() if one.remedy])
+    response = [point for one in parts.values() for point in one.vertical_response]
+    findings = dict(combined(case, parts))
+    return Results.model_validate(findings | {"remedy": remedy, "vertical_response": response})
+
+
+def _vertical(given: Case, cores: int | None) -> Results:
+    checks = VerticalChecks(prepared(given, for_runs=False))
+    findings, design = vertical_findings(given, checks), given.assess.design_density
+    failing = [one.limit for one in findings.modes if one.limit and one.limit.density < design]
+    response, seeds = simulated_response(checks.case, cores), given.crowd.seeds(SEEDS)
+    return Results(
+        **dict(findings),
+        format=FORMAT,
+        comfort_limits=[],
+        onset_level=given.assess.criteria["hivoss_lock_in"],
+        envelope=Envelope(time=[], acceleration=[]),
+        remedy=vertical_remedy(checks, failing) if failing else None,
+        vertical_response=response,
+        step=checks.case.run.step,
+        runs=SEEDS * len(response),
+        seeds=(seeds[0], seeds[-1]),
+    )
+
+
+def _lateral(
     given: Case,
     folder: Path,
     scheduler: str | None,
@@ -54,7 +101,7 @@ def study(
         remedy = sway = None
         if findings.verdict == "fail":
             sway = sway_to_expect(screening, findings.critical_walkers, cores)
-            remedy = find_remedy(given, screening, ensemble, part_of(progress, 0.6, 1))
+            remedy = find_remedy(screening, ensemble, part_of(progress, 0.6, 1))
     advice = [*_disagreements(models), *findings.advice]
     return Results(
         **dict(findings.model_copy(update={"advice": advice})),

@@ -32,13 +32,15 @@ def needed_damping(
 
     def scaled_to_pass(ratios: list[float], tests: int) -> list[float] | None:
         most = 10 * HIGHEST_RATIO / max(ratios)
-        scale = least(lambda k: _with(case, scaled(ratios, k)), acceptance.tests[:tests], 1.0, most)
+        scale = least(
+            lambda k: with_damping(case, scaled(ratios, k)), acceptance.tests[:tests], 1.0, most
+        )
         return scaled(ratios, scale) if scale else None
 
     needed = scaled_to_pass(estimates, 2) if any(estimates) else None
     if needed:
         needed = _each_at_its_least(case, present, needed, acceptance)
-        if not acceptance.in_runs(_with(case, needed)):
+        if not acceptance.in_runs(with_damping(case, needed)):
             # Only the modes nearest to their need can be at fault in the runs.
             nearest = max(e / n for e, n in zip(estimates, needed, strict=True) if n)
             start = [
@@ -69,15 +71,16 @@ def _each_at_its_least(
         def changed(ratio: float, index: int = index, others: list[float] = needed) -> list[float]:
             return [*others[:index], max(rounded_up(ratio), present[index]), *others[index + 1 :]]
 
-        lower = _with(case, changed(SLACK * needed[index]))
+        lower = with_damping(case, changed(SLACK * needed[index]))
         if acceptance.quickly(lower) and acceptance.screened(lower):
             tests, start = acceptance.tests[:2], SLACK * needed[index]
-            ratio = least(lambda r: _with(case, changed(r)), tests, start, start)
+            ratio = least(lambda r: with_damping(case, changed(r)), tests, start, start)
             needed = changed(ratio or start)
     return needed
 
 
-def _with(case: Case, ratios: list[float]) -> Case:
+def with_damping(case: Case, ratios: list[float]) -> Case:
+    """The case with these damping ratios."""
     modes = case.to_dict()["bridge"]["modes"]
     changed = [mode | {"damping_ratio": ratio} for mode, ratio in zip(modes, ratios, strict=True)]
     return case.varied(bridge={"modes": changed})

@@ -9,9 +9,9 @@ import numpy as np
 from crowdsway import limits
 from crowdsway.assessment.guide_checks import GuideChecks
 from crowdsway.assessment.records import Need, TunedDamper, ViscousDamper
-from crowdsway.assessment.remedy.acceptance import Acceptance, least, rounded_up
+from crowdsway.assessment.remedy.acceptance import Acceptance, Test, least, rounded_up
 from crowdsway.assessment.remedy.demand import Demand
-from crowdsway.assessment.remedy.loads import duties
+from crowdsway.assessment.remedy.loads import Duty, duties
 from crowdsway.assessment.remedy.tuning import DEVIATIONS, Tuner
 from crowdsway.assessment.screening import Screening
 from crowdsway.case import deck
@@ -44,25 +44,28 @@ def tuned_dampers(
     tuner, shift = Tuner(case, targets), math.exp(DEVIATIONS * case.assess.frequency_scatter)
 
     def forgiving(damped: Case) -> bool:
-        mistuned = (_mistuned(damped, old, factor) for factor in {shift, 1 / shift})
+        others = (mistuned(damped, old, factor) for factor in {shift, 1 / shift})
         design = case.assess.design_density
-        return acceptance.quickly(damped) and all(
-            GuideChecks(one).holds(design) for one in mistuned
-        )
+        return acceptance.quickly(damped) and all(GuideChecks(one).holds(design) for one in others)
 
     def fitted(total: float) -> Case:
-        return _adding(case, "dampers", tuner.dampers(total))
+        return adding(case, "dampers", tuner.dampers(total))
 
     tests = [forgiving, *acceptance.tests[1:]]
     total = least(fitted, tests, float(tuner.alone.sum()), float(tuner.heaviest.sum()))
     if total is None:
         return None
     damped = fitted(total)
-    tolerance = _forgiven(damped, old, -1), _forgiven(damped, old, 1)
-    found = []
-    for damper, duty in zip(
-        damped.bridge.dampers[old:], duties(acceptance.screening(damped))[old:], strict=False
-    ):
+    tolerance = forgiven(damped, old, _holds_as_given)
+    return damped, described(case, damped, duties(acceptance.screening(damped)), tolerance)
+
+
+def described(
+    case: Case, damped: Case, loads: list[Duty], tolerance: tuple[float, float]
+) -> list[TunedDamper]:
+    """The data of the dampers that `damped` has beyond those of `case`."""
+    found, old = [], len(case.bridge.dampers)
+    for damper, duty in zip(damped.bridge.dampers[old:], loads[old:], strict=False):
         index, omega = _served_mode(case, damper), 2 * math.pi * damper.frequency
         found.append(
             TunedDamper(
@@ -75,7 +78,7 @@ def tuned_dampers(
                 coefficient=2 * damper.damping_ratio * damper.mass * omega,
             )
         )
-    return damped, found
+    return found
 
 
 def dashpots(
@@ -93,7 +96,7 @@ def dashpots(
 
     def fitted(coefficient: float) -> Case:
         each = [Dashpot(position=at, coefficient=rounded_up(coefficient)) for at in positions]
-        return _adding(case, "dashpots", each)
+        return adding(case, "dashpots", each)
 
     coefficient = estimate and least(fitted, acceptance.tests, estimate / 3, STIFFEST * estimate)
     if not coefficient:
@@ -103,7 +106,8 @@ def dashpots(
     return damped, [ViscousDamper(**dict(dashpot), **vars(duty)) for dashpot, duty in pairs]
 
 
-def _adding(case: Case, key: str, devices: Sequence[Damper | Dashpot]) -> Case:
+def adding(case: Case, key: str, devices: Sequence[Damper | Dashpot]) -> Case:
+    """The case with more `dampers` or `dashpots`."""
     return case.varied(bridge={key: [*case.to_dict()["bridge"][key], *map(dict, devices)]})
 
 
@@ -116,28 +120,34 @@ def _served_mode(case: Case, damper: Damper) -> int:
     return int(np.argmax(shapes**2 / masses * absorbed / tuning))
 
 
-def _mistuned(case: Case, first: int, factor: float) -> Case:
+def mistuned(case: Case, first: int, factor: float) -> Case:
+    """The case with its dampers from `first` tuned higher by a factor."""
     dampers = case.to_dict()["bridge"]["dampers"]
     for damper in dampers[first:]:
         damper["frequency"] *= factor
     return case.varied(bridge={"dampers": dampers})
 
 
-def _forgiven(case: Case, first: int, sign: int) -> float:
-    """The largest tuning error of one sign with which the bridge as given still holds."""
+def forgiven(case: Case, first: int, holds: Test) -> tuple[float, float]:
+    """The largest tuning errors either way, in the dampers from `first`, that a test lets pass."""
+
+    def widest(sign: int) -> float:
+        low, high = 0, round(WIDEST_MISTUNING / MISTUNING_STEP)
+        while high - low > 1:
+            middle = (low + high) // 2
+            met = holds(mistuned(case, first, 1 + sign * middle * MISTUNING_STEP))
+            low, high = (middle, high) if met else (low, middle)
+        return round(sign * low * MISTUNING_STEP, 6)
+
+    return widest(-1), widest(1)
+
+
+def _holds_as_given(case: Case) -> bool:
     design = case.assess.design_density
-
-    def holds(steps: int) -> bool:
-        screening = Screening(_mistuned(case, first, 1 + sign * steps * MISTUNING_STEP), design)
-        with suppress(NotApplicableError):
-            return screening.guides.holds(design) and all(
-                model.unstable_from(AS_GIVEN, model.moving) > design
-                for model in screening.deciding.values()
-            )
-        return False
-
-    low, high = 0, round(WIDEST_MISTUNING / MISTUNING_STEP)
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if holds(middle) else (low, middle)
-    return round(sign * low * MISTUNING_STEP, 6)
+    screening = Screening(case, design)
+    with suppress(NotApplicableError):
+        return screening.guides.holds(design) and all(
+            model.unstable_from(AS_GIVEN, model.moving) > design
+            for model in screening.deciding.values()
+        )
+    return False

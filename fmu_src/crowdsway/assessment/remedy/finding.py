@@ -1,7 +1,5 @@
 """The three remedies of a failing bridge, as they go into the results."""
 
-from typing import Any
-
 from crowdsway.assessment.ensemble import Ensemble
 from crowdsway.assessment.envelope import envelope
 from crowdsway.assessment.models import DAMPER
@@ -15,17 +13,18 @@ from crowdsway.case.schema import Case
 from crowdsway.parallel import Progress
 
 
-def find_remedy(
-    given: Case, screening: Screening, ensemble: Ensemble, progress: Progress
-) -> Remedy:
-    """Each remedy has passed the same tests as the verdict's, on the same drawn bridges."""
+def find_remedy(screening: Screening, ensemble: Ensemble, progress: Progress) -> Remedy:
+    """Each remedy has passed the same tests as the verdict's, on the same drawn bridges.
+
+    Its cases are left for `combined_remedy` to fill in.
+    """
     case, acceptance, asked = screening.case, Acceptance(ensemble), demands(screening)
     needs, confirmed = needed_damping(screening, asked, acceptance)
     progress(0.4)
     damped, tuned = tuned_dampers(case, needs, asked, acceptance) or (None, [])
     confirmation = _confirmation(damped, acceptance) if damped else {}
     progress(0.8)
-    braced, viscous = dashpots(case, needs, acceptance) or (None, [])
+    _, viscous = dashpots(case, needs, acceptance) or (None, [])
     return Remedy(
         needs=needs,
         needs_confirmed=confirmed,
@@ -33,9 +32,8 @@ def find_remedy(
         confirmed=bool(damped),
         confirmation=confirmation,
         envelope=envelope(damped) if damped else None,
-        case=_users_case(given, damped, "dampers", "tuned dampers"),
+        case=None,
         dashpots=viscous,
-        dashpot_case=_users_case(given, braced, "dashpots", "dashpots"),
     )
 
 
@@ -49,13 +47,3 @@ def _confirmation(case: Case, acceptance: Acceptance) -> dict[str, Point]:
         if runs.applies(design):
             points[name] = runs.point(design)
     return points
-
-
-def _users_case(given: Case, remedied: Case | None, key: str, title: str) -> dict[str, Any] | None:
-    """The user's own case with the new devices, not the one prepared for the study."""
-    if remedied is None:
-        return None
-    devices = {key: remedied.to_dict()["bridge"][key]}
-    return given.varied(
-        name=f"{given.name}, with {title}", bridge=devices, reference=None
-    ).to_dict()

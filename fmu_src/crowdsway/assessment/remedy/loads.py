@@ -1,20 +1,23 @@
 """The stroke and force of each damper and dashpot, under the load that moves it most."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from crowdsway.arrays import Floats, Integers
+from crowdsway.assessment.guide_checks import GuideChecks
 from crowdsway.assessment.model_limits import PROBED_SAMPLES
 from crowdsway.assessment.screening import Screening
 from crowdsway.case import deck
-from crowdsway.guides import CHECKS
 from crowdsway.guides.guide import ACCELERATION
 from crowdsway.theory.linear import LinearSystem
 
 BAND = 0.65, 1.4
 """Around a mode's frequency, where a guide's harmonic load may stand."""
+Loading = tuple[str, Floats, Floats]
+"""A load's name, and the stroke and force of each damper and dashpot under it."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,14 @@ class Duty:
 
 def duties(screening: Screening) -> list[Duty]:
     """For the case's tuned dampers and then its dashpots, under the crowds up to the design one."""
-    case = screening.case
+    return duties_under(screening.guides, partial(_under_walkers, screening))
+
+
+def duties_under(
+    guides: GuideChecks, others: Callable[[Floats, Floats, Integers], Iterator[Loading]]
+) -> list[Duty]:
+    """Under the guides' crowds and other loads."""
+    case = guides.case
     system = LinearSystem(case.with_gait("equivalent-damper"))
     modes, dampers, dashpots = case.bridge.modes, case.bridge.dampers, case.bridge.dashpots
     size = len(modes) + len(dampers)
@@ -40,8 +50,8 @@ def duties(screening: Screening) -> list[Duty]:
     forces = np.hstack([inertia, grounded * [dashpot.coefficient for dashpot in dashpots]])
     order = np.array([2] * len(dampers) + [1] * len(dashpots))
     found = [
-        *_under_guides(screening, system, strokes, forces, order),
-        *_under_walkers(screening, strokes, forces, order),
+        *_under_guides(guides, system, strokes, forces, order),
+        *others(strokes, forces, order),
         ("none", 0.0 * order, 0.0 * order),
     ]
     return [
@@ -55,13 +65,13 @@ def duties(screening: Screening) -> list[Duty]:
 
 
 def _under_guides(
-    screening: Screening, system: LinearSystem, strokes: Floats, forces: Floats, order: Integers
-) -> Iterator[tuple[str, Floats, Floats]]:
+    guides: GuideChecks, system: LinearSystem, strokes: Floats, forces: Floats, order: Integers
+) -> Iterator[Loading]:
     """A guide's resonant load on a mode is the one that gives its acceleration, `2 ζ M a`."""
     loads: dict[tuple[int, float], tuple[float, float, str]] = {}
     # Of the guides that share a load, the one with the tightest limit names it.
-    for row in sorted(screening.guides.rows(classes=False), key=lambda row: row.limit or 0.0):
-        if row.governs and row.result and CHECKS[row.guide].quantity == ACCELERATION:
+    for row in sorted(guides.rows(classes=False), key=lambda row: row.limit or 0.0):
+        if row.governs and row.result and guides.checks[row.guide].quantity == ACCELERATION:
             force = 2 * row.damping_ratio * row.modal_mass * row.result
             key = row.mode - 1, row.modal_mass
             if force > (1 + 1e-9) * loads.get(key, (0.0,))[0]:
@@ -79,7 +89,7 @@ def _under_guides(
 
 def _under_walkers(
     screening: Screening, strokes: Floats, forces: Floats, order: Integers
-) -> Iterator[tuple[str, Floats, Floats]]:
+) -> Iterator[Loading]:
     settings, duration = screening.case.assess, screening.case.run.duration
     design, chance = settings.design_density, settings.probability
     for name, limits in screening.deciding.items():

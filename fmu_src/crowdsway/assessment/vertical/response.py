@@ -1,0 +1,63 @@
+"""A simulated crowd's vertical response, to set beside the guides'. It never decides."""
+
+import numpy as np
+
+from crowdsway.assessment.crowds import people
+from crowdsway.assessment.models import USUAL_GAIT_SD
+from crowdsway.assessment.records import VerticalResponse
+from crowdsway.case.schema import Case
+from crowdsway.cosim.compiled_pair import CompiledCoupling
+from crowdsway.cosim.measure import probes
+from crowdsway.cosim.run import chunks
+from crowdsway.parallel import in_parallel
+
+SEEDS = 5
+SHARES = 0.25, 1.0
+"""Of the design density."""
+STEPS_A_PERIOD, HIGHEST_FELT = 50, 6.0
+
+
+def simulated_response(case: Case, cores: int | None) -> list[VerticalResponse]:
+    """For a prepared case that is `toward` the vertical."""
+    felt = [k for k, mode in enumerate(case.bridge.modes) if mode.hertz < HIGHEST_FELT]
+    if not felt:
+        return []
+    walking = case.with_gait("vertical")
+    gait = walking.crowd.properties["gait_frequency"]
+    crowd = (
+        {}
+        if gait.spread
+        else {"gait_frequency": {"mean": gait.centre, "sd": min(USUAL_GAIT_SD, gait.centre / 10)}}
+    )
+    highest = max(2.0, *(case.bridge.modes[k].hertz for k in felt))
+    run = {"step": min(case.run.step, 1 / (STEPS_A_PERIOD * highest)), "input_timing": "predicted"}
+    coupling = CompiledCoupling(walking.varied(crowd=crowd, run=run), felt=felt)
+    return [response_at(coupling, share * case.assess.design_density, cores) for share in SHARES]
+
+
+def response_at(
+    coupling: CompiledCoupling, density: float, cores: int | None = None
+) -> VerticalResponse:
+    """At the deck's liveliest point, over the case's duration."""
+    case, matrix = coupling.case, probes(coupling)
+    walkers = people(case, density)
+
+    def one_run(seed: int) -> tuple[float, float]:
+        peak, squares = 0.0, np.zeros(matrix.shape[1])
+        with coupling.start({"walkers": walkers, "seed": seed}) as pair:
+            for chunk in chunks(coupling, pair, [case.run.steps]):
+                acceleration = chunk.acceleration @ matrix
+                peak = max(peak, float(np.abs(acceleration).max()))
+                squares += np.square(acceleration).sum(axis=0)
+        return peak, float(squares.max()) / case.run.steps
+
+    peaks, squares = np.transpose(
+        list(in_parallel(one_run, case.crowd.seeds(SEEDS), workers=cores))
+    )
+    return VerticalResponse(
+        density=density,
+        walkers=walkers,
+        rms=float(np.sqrt(squares.mean())),
+        median_peak=float(np.median(peaks)),
+        highest_peak=float(peaks.max()),
+    )
