@@ -33,10 +33,16 @@ def shapes(mass_unit=1.0, radius=None):
 
 def check_bridge(case, length=60.0):
     assert case.bridge.length == pytest.approx(length, rel=1e-5)
-    found = [(mode.hertz, mode.modal_mass, mode.damping_ratio) for mode in case.bridge.modes]
+    found = [(m.hertz, m.modal_mass, m.damping_ratio) for m in case.toward().bridge.modes]
     assert np.array(found) == pytest.approx(
         np.array([(0.9, 40_000, 0.005), (2.1, 62_500, 0.005)]), rel=1e-4
     )
+    for mode in case.bridge.modes[2:]:
+        assert (mode.hertz, mode.modal_mass, mode.shape) == (
+            pytest.approx(1.4),
+            pytest.approx(50_000, rel=1e-4),
+            None,
+        )
     assert case.bridge.modes[0].shape.values == pytest.approx(
         np.sin(np.pi * STATIONS / 60), abs=1e-4
     )

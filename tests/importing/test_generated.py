@@ -45,13 +45,13 @@ def error(found, model, hertz, shapes):
     """The largest relative error in the length, or in a mode, of its own sway or 5 % of most."""
     length, powers = footbridges.on_the_deck(model, shapes)
     errors = [found.case.bridge.length / length - 1]
-    for mode in found.case.bridge.modes:
+    for mode in (mode for mode in found.case.bridge.modes if mode.shape):
         expected = powers[int(mode.name.split()[1]) - 1]
         own = footbridges.power(np.array(mode.shape.positions), np.array(mode.shape.values))
         errors.append((own / mode.modal_mass - expected) / max(expected, 0.05 * powers.max()))
     low = (hertz <= 3) & (powers > 0.2 * powers.max())
     assert {f"Mode {k + 1}" for k in np.flatnonzero(low)} <= {
-        m.name for m in found.case.bridge.modes
+        m.name for m in found.case.bridge.modes if m.shape
     }
     return np.abs(errors).max()
 
@@ -66,8 +66,7 @@ def test_none_is_silently_wrong_and_four_in_five_need_no_option(tmp_path, source
             middle = np.array([shapes[:, list(row), :3].mean(axis=1) for row in model.deck])
             squares = np.square(middle).sum(axis=0)
             if (squares[:, 1] < 0.01 * squares.sum(axis=1)).all():  # Too stiff to sway in these.
-                with pytest.raises(crowdsway.InputError, match="no mode moves the deck laterally"):
-                    imported()
+                assert imported().case.mode_numbers("lateral") == []
                 continue
             try:
                 found = [imported()]

@@ -60,7 +60,7 @@ def test_every_format_gives_the_same_bridge(source, tmp_path):
     if source != "plain":
         assert [(round(mode.lateral_share, 6), mode.kept) for mode in found.modes] == [
             (1, True),
-            (0, False),
+            (0, True),
             (1, True),
         ]
         assert (found.case.ports.nodes, found.case.ports.directions) == (
@@ -109,8 +109,8 @@ def test_what_a_file_does_not_say_is_asked_for(cli, tmp_path, source, asked, not
         ({"lateral": "sideways"}, "--lateral"),
         ({"lateral": "x"}, "no mode moves the deck laterally"),
         ({"modes": ["9"]}, "there is no Mode 9"),
-        ({"modes": ["2"]}, "does not move the deck laterally"),
-        ({"damping": [0.1, 0.1, 0.1]}, "each of the 2 kept modes"),
+        ({"modes": ["1"], "lateral": "z"}, "does not move the deck laterally"),
+        ({"damping": [0.1] * 4}, "each of the 3 kept modes"),
         ({"mass_unit": "stone"}, "unknown unit 'stone'"),
     ],
 )

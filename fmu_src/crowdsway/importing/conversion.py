@@ -9,18 +9,24 @@ from typing import Any
 import numpy as np
 
 from crowdsway import limits
+from crowdsway.arrays import Floats
 from crowdsway.case.schema import FORMAT, Case
 from crowdsway.errors import InputError
 from crowdsway.importing.deck.finding import find_deck
 from crowdsway.importing.deck.line import DeckLine
 from crowdsway.importing.export import Export, FeMode
+from crowdsway.importing.keeping import kept_by_direction
 from crowdsway.importing.masses import ask_for_the_unsaid, for_each_mode, modal_masses
 from crowdsway.importing.model import FeModel, fe_model
 from crowdsway.importing.notes import notes_to_check
 from crowdsway.importing.options import ImportOptions, named_unit
 from crowdsway.importing.reading import read_export
-from crowdsway.importing.selection import complete_modes, kept_modes, with_strong_modes
-from crowdsway.importing.shapes import LateralShape, lateral_shape, tabulated_shapes
+from crowdsway.importing.selection import (
+    complete_modes,
+    kept_modes,
+)
+from crowdsway.importing.shapes import DeckShape, lateral_shape, tabulated_shapes
+from crowdsway.importing.vertical import HIGHEST_VERTICAL, vertical_shape
 from crowdsway.tables.units import LENGTHS
 
 
@@ -29,7 +35,8 @@ class ImportedMode:
     """`lateral_share` is the lateral part of the mean square of the deck's motion.
 
     A plain table gives no direction, so there the share is `assumed`. `mass_per_metre` (kg/m) is
-    that of a uniform deck with this modal mass and lateral shape.
+    that of a uniform deck with this modal mass and shape. `vertical_share` is that of the walkway's
+    livelier edge.
     """
 
     name: str
@@ -40,6 +47,7 @@ class ImportedMode:
     damping_ratio: float | None = None
     mass_per_metre: float | None = None
     assumed: bool = False
+    vertical_share: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -58,7 +66,7 @@ class Conversion:
     @property
     def largest_gap(self) -> float:
         """Between two stations of the shapes, in m."""
-        return float(np.diff(self.case.bridge.modes[0].shape.positions).max())
+        return float(np.diff(self.case.bridge.modes[0].felt.positions).max())
 
 
 def convert(paths: Sequence[Path], options: ImportOptions) -> Conversion:
@@ -89,42 +97,70 @@ def _convert(
     metres = _metres(export, options, plain)
     model = line = None
     if plain:
-        shapes = tabulated_shapes(found, metres, options)
+        sideways = tabulated_shapes(found, metres, options)
+        upright = [replace(shape, share=0.0) for shape in sideways]
+        sideways, upright = (upright, sideways) if options.vertical else (sideways, upright)
     else:
+        if options.vertical:
+            raise InputError(
+                "--vertical: this is for plain tables; an FE model gives its directions"
+            )
         if options.modes:
             found = [found[k] for k in sorted(_readable(found, options))]
         model = fe_model(export, found, metres, bool(options.deck_nodes))
         line = find_deck(model, options, metres)
-        shapes = [lateral_shape(model, line, k, options) for k in range(len(found))]
-    kept = kept_modes(found, [shape.share for shape in shapes], options.modes)
-    kept = kept if options.modes else with_strong_modes(kept, found, shapes)
-    modes, own = [found[k] for k in kept], [shapes[k] for k in kept]
+        sideways = [lateral_shape(model, line, k, options) for k in range(len(found))]
+        upright = [vertical_shape(model, line, k, options) for k in range(len(found))]
+    lateral, vertical = kept_by_direction(found, sideways, upright, options, export.notes)
+    # The lateral modes come first, so that vertical ones do not change their numbers.
+    kept = list(dict.fromkeys(lateral + vertical))
+    modes = [found[k] for k in kept]
+    own = [sideways[k] if k in lateral else upright[k] for k in kept]
     ask_for_the_unsaid(modes, export, options, plain, kept=True)
-    for mode, shape in zip(modes, own, strict=True):
-        if not shape.share > 1e-12:
-            raise InputError(f"--modes: {mode.name} does not move the deck laterally")
     listing = [
-        ImportedMode(mode.name, mode.frequency or 0.0, shape.share, False, assumed=plain)
-        for mode, shape in zip(found, shapes, strict=True)
+        ImportedMode(
+            mode.name,
+            mode.frequency or 0.0,
+            one.share,
+            False,
+            assumed=plain,
+            vertical_share=other.share,
+        )
+        for mode, one, other in zip(found, sideways, upright, strict=True)
     ]
     masses = modal_masses(modes, own, export, options, metres)
-    ratios = for_each_mode(options.damping, len(modes), "--damping")
-    for k, mass, ratio in zip(kept, masses, ratios, strict=True):
+    ratios = _damping(options, len(lateral), len(kept), export.notes)
+    shapes: list[dict[str, Floats]] = []
+    for k, scaling, mass, ratio in zip(kept, own, masses, ratios, strict=True):
+        both = ("shape", sideways[k], lateral), ("vertical_shape", upright[k], vertical)
+        shapes.append({key: one.values / scaling.peak for key, one, among in both if k in among})
+        square = np.trapezoid(np.square(list(shapes[-1].values())).sum(axis=0), scaling.distance)
         listing[k] = replace(
             listing[k],
             kept=True,
             modal_mass=mass,
             damping_ratio=found[k].damping_ratio if ratio is None else ratio,
-            mass_per_metre=mass / shapes[k].square,
+            mass_per_metre=float(mass / square),
         )
-    tables = _case_tables(export, options, [listing[k] for k in kept], own)
+    tables = _case_tables(export, options, [listing[k] for k in kept], shapes, own[0].distance)
     tables |= {
         "name": options.name or name,
-        "ports": _ports(model, line, own[0]) if model and line else {},
+        "ports": _ports(model, line, sideways[0]) if model and line else {},
     }
     case = Case.validated(tables, "the imported case", inputs=(*inputs, *export.included))
-    export.notes += notes_to_check(found, kept, shapes, options, model, line)
+    export.notes += notes_to_check(found, lateral, sideways, options, model, line)
     return Conversion(case, listing, export.notes, model, line)
+
+
+def _damping(
+    options: ImportOptions, lateral: int, count: int, notes: list[str]
+) -> list[float | None]:
+    """A list may cover the lateral modes alone, which come first."""
+    given = list(options.damping)
+    if 1 < len(given) == lateral < count:
+        notes.append(f"The vertical modes take the lowest damping ratio given, {min(given):g}")
+        given += [min(given)] * (count - lateral)
+    return for_each_mode(given, count, "--damping")
 
 
 def _readable(modes: list[FeMode], options: ImportOptions) -> set[int]:
@@ -145,19 +181,29 @@ def _metres(export: Export, options: ImportOptions, plain: bool) -> float:
 
 
 def _case_tables(
-    export: Export, options: ImportOptions, modes: list[ImportedMode], shapes: list[LateralShape]
+    export: Export,
+    options: ImportOptions,
+    modes: list[ImportedMode],
+    shapes: list[dict[str, Floats]],
+    distance: Floats,
 ) -> dict[str, Any]:
-    origin = float(shapes[0].distance[0])
-    positions = (shapes[0].distance - origin).tolist()
+    origin = float(distance[0])
+    positions = (distance - origin).tolist()
     if origin:
         export.notes.append(f"Positions are now measured from the first station, at {origin:g} m")
     tables = [
         {key: getattr(mode, key) for key in ("name", "frequency", "modal_mass", "damping_ratio")}
-        | {"shape": {"positions": positions, "values": (shape.values / shape.peak + 0.0).tolist()}}
+        | {
+            key: {"positions": positions, "values": (values + 0.0).tolist()}
+            for key, values in shape.items()
+        }
         for mode, shape in zip(modes, shapes, strict=True)
     ]
-    dampers = [damper | {"position": damper["position"] - origin} for damper in export.dampers]
-    step = float(f"{min(0.01, 0.02 / max(1e-9, *(mode.frequency for mode in modes))):.1g}")
+    lateral = [mode for mode, shape in zip(modes, shapes, strict=True) if "shape" in shape]
+    way = {"direction": "lateral" if lateral else "vertical"}
+    dampers = [one | way | {"position": one["position"] - origin} for one in export.dampers]
+    lively = lateral or [mode for mode in modes if mode.frequency <= HIGHEST_VERTICAL] or modes
+    step = float(f"{min(0.01, 0.02 / max(1e-9, *(mode.frequency for mode in lively))):.1g}")
     return {
         "format": FORMAT,
         "bridge": {
@@ -167,7 +213,7 @@ def _case_tables(
             "dampers": dampers,
         },
         "crowd": {
-            "model": "foot-placement",
+            "model": "foot-placement" if lateral else "vertical",
             "walkers": 100,
             "gait_frequency": {"mean": 0.9, "sd": 0.08},
         },
@@ -175,7 +221,7 @@ def _case_tables(
     }
 
 
-def _ports(model: FeModel, line: DeckLine, shape: LateralShape) -> dict[str, Any]:
+def _ports(model: FeModel, line: DeckLine, shape: DeckShape) -> dict[str, Any]:
     count = len(line.nodes)
     picks = np.linspace(0, count - 1, min(count, limits.PORTS)).round().astype(int)
     directions = (np.round(np.asarray(shape.directions)[picks], 9) + 0.0).tolist()

@@ -81,6 +81,7 @@ class FeMode:
     translations: NodeValues = field(default_factory=NodeValues)
     rotations: NodeValues = field(default_factory=NodeValues)
     along_deck: tuple[Floats, Floats] | None = None
+    other_lines: list[tuple[Floats, Floats]] = field(default_factory=list)
 
 
 @dataclass(eq=False)

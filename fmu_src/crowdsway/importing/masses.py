@@ -9,7 +9,7 @@ from crowdsway.case.slips import HEAVIEST_DECK, LIGHTEST_DECK
 from crowdsway.errors import InputError
 from crowdsway.importing.export import Export, FeMode
 from crowdsway.importing.options import ImportOptions, named_unit
-from crowdsway.importing.shapes import LateralShape
+from crowdsway.importing.shapes import DeckShape
 from crowdsway.tables.units import MASSES
 
 PLAUSIBLE = LIGHTEST_DECK / 2, 5 * HEAVIEST_DECK
@@ -51,7 +51,7 @@ def for_each_mode(values: Sequence[float], count: int, option: str) -> list[floa
 
 def modal_masses(
     modes: Sequence[FeMode],
-    shapes: Sequence[LateralShape],
+    shapes: Sequence[DeckShape],
     export: Export,
     options: ImportOptions,
     metres: float,
@@ -130,7 +130,7 @@ def _check_custom(per_metre: float, export: Export) -> None:
     )
 
 
-def _check_against_the_file(mode: FeMode, shape: LateralShape, mass: float, export: Export) -> None:
+def _check_against_the_file(mode: FeMode, shape: DeckShape, mass: float, export: Export) -> None:
     """`mass` is in the file's unit. Both checks assume that the deck carries this mode's mass."""
     if shape.directions is None or shape.share < 0.8:
         return

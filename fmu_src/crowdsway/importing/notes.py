@@ -11,7 +11,8 @@ from crowdsway.importing.export import FeMode
 from crowdsway.importing.model import FeModel
 from crowdsway.importing.options import ImportOptions, direction
 from crowdsway.importing.selection import HIGHEST_FREQUENCY
-from crowdsway.importing.shapes import LateralShape, lateral_shape
+from crowdsway.importing.shapes import DeckShape, lateral_shape
+from crowdsway.importing.vertical import HIGHEST_VERTICAL
 
 NOTICEABLE = 0.02
 USUAL_HEIGHT = 0.5
@@ -21,7 +22,7 @@ USUAL_HEIGHT = 0.5
 def notes_to_check(
     found: list[FeMode],
     kept: list[int],
-    shapes: list[LateralShape],
+    shapes: list[DeckShape],
     options: ImportOptions,
     model: FeModel | None,
     line: DeckLine | None,
@@ -29,7 +30,11 @@ def notes_to_check(
     """What the user should check, of all that does not stop the import."""
     notes = []
     if not (model and line):
-        notes.append("A plain table gives no direction: its shapes are assumed to be lateral")
+        assumed = (
+            "A plain table gives no direction: its shapes are assumed to be lateral. If they are "
+            "vertical, give --vertical"
+        )
+        notes += [assumed] * (not options.vertical)
     elif not options.deck_nodes:
         ends = [model.labels[node] for node in line.nodes[[0, -1]]]
         between = f" from node {ends[0]} to {ends[1]}" * all(ends)
@@ -53,17 +58,19 @@ def notes_to_check(
                 f"The stations are too few for {found[k].name}: its critical crowd comes out about "
                 f"{lost:.0%} too high. Divide the deck more finely"
             )
-    if model and (highest := found[-1].frequency or 0.0) < HIGHEST_FREQUENCY:
+    if model and (highest := found[-1].frequency or 0.0) < HIGHEST_VERTICAL:
         notes.append(
-            f"The highest mode is at {highest:.3g} Hz. Make sure that none up to "
-            f"{HIGHEST_FREQUENCY:g} Hz is missing"
+            f"The highest mode is at {highest:.3g} Hz. Make sure that no lateral mode up to "
+            f"{HIGHEST_FREQUENCY:g} Hz and no vertical one up to {HIGHEST_VERTICAL:g} Hz is missing"
         )
     if options.width is None:
         notes.append("check and assess need the walkway's width: give --width, or add bridge.width")
+        if model and line and not line.width and model.rotations is not None:
+            notes.append("Without --width, a twist of the deck is missing from the vertical shapes")
     return notes
 
 
-def _power(shape: LateralShape, smooth: bool = False) -> float:
+def _power(shape: DeckShape, smooth: bool = False) -> float:
     """`∫φ² ds` of the shape as exported: straight between its stations, or by a spline."""
     fine: Floats = np.union1d(
         shape.distance, np.linspace(shape.distance[0], shape.distance[-1], 2001)

@@ -35,6 +35,7 @@ class ImportOptions:
     deck_set: str | None = None
     walkway_height: float | None = None
     analysis: str | None = None
+    vertical: bool = False
 
     def __post_init__(self) -> None:
         for name, given in vars(self).items():

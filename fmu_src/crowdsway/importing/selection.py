@@ -7,7 +7,7 @@ import numpy as np
 from crowdsway.errors import InputError
 from crowdsway.importing.export import ANY_ANALYSIS, Export, FeMode, mode_key
 from crowdsway.importing.options import ImportOptions
-from crowdsway.importing.shapes import LateralShape
+from crowdsway.importing.shapes import DeckShape
 
 LEAST_LATERAL_SHARE = 0.05
 HIGHEST_FREQUENCY = 3.0
@@ -73,9 +73,7 @@ def kept_modes(modes: list[FeMode], shares: list[float], named: Sequence[str]) -
     return [k for k in lateral if hertz[k] <= HIGHEST_FREQUENCY] or lateral[:1]
 
 
-def with_strong_modes(
-    kept: list[int], modes: list[FeMode], shapes: list[LateralShape]
-) -> list[int]:
+def with_strong_modes(kept: list[int], modes: list[FeMode], shapes: list[DeckShape]) -> list[int]:
     """Add any mode of little lateral share in which a crowd acts about as strongly as in these."""
     strengths = [
         np.trapezoid(shape.values**2, shape.distance) / (mode.mass or 1.0)

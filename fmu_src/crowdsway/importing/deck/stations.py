@@ -11,6 +11,8 @@ from crowdsway.importing.model import FeModel
 
 NARROW = 0.3
 """m. A level narrower than this is one line of nodes."""
+SMOOTH_UP_TO = 10.0
+"""Hz. Higher modes may be local ones, in which a lone node does move on its own."""
 OFF_LEVEL = 0.15
 """m. Among nodes this close to the level, the highest is taken."""
 
@@ -37,7 +39,8 @@ def centre_line(
 
     def string(target: float, among: Mask = everyone) -> Integers:
         found = _nearest(model, nodes, along, np.abs(across - target) + penalty, among)
-        return np.delete(found, _intruders(along[found], model.translations[:, nodes[found]]))
+        motion = model.translations[:, nodes[found]][model.frequencies < SMOOTH_UP_TO]
+        return np.delete(found, _intruders(along[found], motion))
 
     chosen = string(0.0)
     centre = picking(nodes[chosen], count)
@@ -107,7 +110,7 @@ def _intruders(along: Floats, motion: Floats) -> Integers:
 
     own, peaks = miss(k, k - 1, k + 1), np.linalg.norm(motion, axis=2).max(axis=1, initial=0)
     beside = np.maximum(miss(k - 1, k - 2, k + 1), miss(k + 1, k - 1, k + 2))
-    matters = peaks[:, None] > 0.05 * peaks.max()
+    matters = peaks[:, None] > 0.05 * peaks.max(initial=0)
     return k[(matters & (own > 0.2 * peaks[:, None]) & (own > 6 * beside)).any(axis=0)]
 
 

@@ -99,12 +99,14 @@ def _read_deck_shapes(table: Table, export: Export, position: Column) -> None:
     places = [column for column in places if column not in shapes]
     for column in (column for column in shapes if column != table.find(*NODE)):
         mode = export.mode(column.name)
+        curved = position in places and len(places) > 1
+        shape = (
+            _along_curve(table, places, column) if curved else sorted_shape(table, position, column)
+        )
         if mode.along_deck:
-            raise InputError(f"{table.source}: {mode.name} has a shape already")
-        if position in places and len(places) > 1:
-            mode.along_deck = _along_curve(table, places, column)
+            mode.other_lines.append(shape)
         else:
-            mode.along_deck = sorted_shape(table, position, column)
+            mode.along_deck = shape
 
 
 def _holds_numbers(table: Table, column: Column) -> bool:
