@@ -106,7 +106,7 @@ def test_the_plain_example_needs_only_fmpy(tmp_path):
 @pytest.mark.slow
 def test_the_field_comparison_is_the_manuals():
     table = python(EXAMPLES / "field_comparison.py").stdout
-    assert table.count("\n") > 10
+    assert table.count("\n") > 20
     assert table in (ROOT / "docs" / "validation.md").read_text("utf-8")
 
 

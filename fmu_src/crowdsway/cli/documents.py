@@ -21,6 +21,8 @@ HEADLINE_KEYS = {
     "governing_model",
     "searched_up_to",
     "runs",
+    "directions",
+    "assumptions",
 }
 
 

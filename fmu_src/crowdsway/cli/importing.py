@@ -51,8 +51,11 @@ def import_modes(
         str | None, typer.Option(help="x, y, z or a vector.  [default: level, across the deck]")
     ] = None,
     modes: Annotated[
-        str, typer.Option(help="Modes to keep, as 1,3.  [default: lateral ones up to 3 Hz]")
+        str, typer.Option(help="Modes to keep, as 1,3.  [default: those within reach]")
     ] = "",
+    vertical: Annotated[
+        bool, typer.Option("--vertical", help="Plain tables hold vertical shapes.")
+    ] = False,
     width: Annotated[float | None, typer.Option(help="Of the walkway, in m.")] = None,
     name: Annotated[str | None, typer.Option(help="The bridge's name.")] = None,
     as_json: Json = False,
@@ -78,6 +81,7 @@ def import_modes(
         deck_set=deck_set,
         walkway_height=walkway_height,
         analysis=analysis,
+        vertical=vertical,
     )
     found = import_modes(files, out, options)
     for message in case_warnings(found.case):

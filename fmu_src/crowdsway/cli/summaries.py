@@ -112,7 +112,9 @@ def threshold(found: "Threshold") -> Lines:
 def conversion(found: "Conversion") -> Lines:
     """Every mode that was found, and what to check."""
     bridge = found.case.bridge
-    rows = [["Mode", "Hz", "Lateral share", "Modal mass, kg", "Implies, kg/m", "Damping"]]
+    rows = [
+        ["Mode", "Hz", "Lateral share", "Vertical", "Modal mass, kg", "Implies, kg/m", "Damping"]
+    ]
     for mode in found.modes:
         kept = ["left out", "", ""]
         if mode.kept:
@@ -121,8 +123,10 @@ def conversion(found: "Conversion") -> Lines:
                 f"{mode.mass_per_metre:.4g}",
                 f"{mode.damping_ratio:.3%}",
             ]
-        share = "assumed lateral" if mode.assumed else f"{mode.lateral_share:.0%}"
-        rows.append([mode.name, f"{mode.frequency:.4f}", share, *kept])
+        shares = [f"{mode.lateral_share:.0%}", f"{mode.vertical_share:.0%}"]
+        if mode.assumed:
+            shares = ["", "as told"] if mode.vertical_share else ["assumed lateral", ""]
+        rows.append([mode.name, f"{mode.frequency:.4f}", *shares, *kept])
     yield table(rows)
     yield from (f"{note}." for note in found.notes)
     yield (

@@ -50,7 +50,7 @@ def _verdict(found: "Findings") -> Lines:
     yield from (f"- {reason}" for reason in found.reasons)
     modes = [
         (
-            mode.mode,
+            f"{mode.mode}" + ", vertical" * (mode.direction == "vertical"),
             f"{mode.frequency:.3f}",
             wording.density(mode.limit),
             wording.stretch(mode.limit.stretch if mode.limit else None),
@@ -70,4 +70,6 @@ def _verdict(found: "Findings") -> Lines:
         for model in found.models
     ]
     heading = "Walker model", "Critical crowd", "90 % within", "Rms / peak, m/s²", ""
-    yield table([heading, *models]) + "\n"
+    if models:
+        yield table([heading, *models]) + "\n"
+    yield from (f"Assumed: {line}" for line in found.assumptions)

@@ -16,13 +16,12 @@ def report_page(results: Results) -> str:
     """The report, from the results alone."""
     case = Case.validated(results.case)
     with styled():
-        figures = {
-            "deck": assessment_plots.deck_plot(results, case),
-            "models": assessment_plots.models_plot(results),
-            "probability": assessment_plots.probability_plot(results, case.assess.comfort_limit),
-            "envelope": assessment_plots.envelope_plot(results, case.assess.comfort_limit),
-            "shapes": shapes_plot(case),
-        }
+        figures = {"deck": assessment_plots.deck_plot(results, case), "shapes": shapes_plot(case)}
+        if "lateral" in results.directions:
+            comfort = case.assess.comfort_limit
+            figures["models"] = assessment_plots.models_plot(results)
+            figures["probability"] = assessment_plots.probability_plot(results, comfort)
+            figures["envelope"] = assessment_plots.envelope_plot(results, comfort)
         if results.sway and any(point.amplitude for point in results.sway.points):
             figures["sway"] = assessment_plots.sway_plot(results)
         images = {

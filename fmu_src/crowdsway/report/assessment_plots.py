@@ -29,24 +29,34 @@ from crowdsway.report.plots import mark_dampers
 
 
 def deck_plot(results: Results, case: Case) -> Figure:
-    """The deck from above, with the governing mode and span, and the dampers."""
+    """The deck, with the governing mode and span, and the dampers."""
     figure, axes = panels(height=2.1)
-    stations, limit = deck.stations_in(case, (0.0, case.bridge.span)), results.governing
-    for number, shape in enumerate(deck.shapes_at(case, stations), 1):
-        mode, governs = case.bridge.modes[number - 1], limit and limit.mode == number
+    limit = results.governing
+    direction = limit.direction if limit else results.directions[0]
+    numbers, case = case.mode_numbers(direction), case.toward(direction)
+    stations = deck.stations_in(case, (0.0, case.bridge.span))
+    for number, mode, shape in zip(
+        numbers, case.bridge.modes, deck.shapes_at(case, stations), strict=True
+    ):
+        governs = limit and limit.mode == number
         style: dict[str, Any] = {"color": GREY, "alpha": 0.35, "linewidth": 0.8}
         if governs:
             style = {"color": BLUE, "linewidth": 2, "label": f"Mode {number}, {mode.hertz:.3g} Hz"}
-        axes.plot(stations, shape / mode.shape.peak, **style)
+        axes.plot(stations, shape / mode.felt.peak, **style)
     axes.plot([0, case.bridge.span], [0, 0], color="black", linewidth=2.5, solid_capstyle="butt")
     if limit:
-        label = f"Governing span: at most {limit.stretch_walkers:,} people"
+        label = "Governing span" + f": at most {limit.stretch_walkers:,} people" * bool(
+            limit.density
+        )
         axes.axvspan(*limit.stretch, color=ORANGE, alpha=0.2, linewidth=0, label=label)
     mark_dampers(axes, case)
     if results.remedy and results.remedy.dampers:
-        at = [damper.position for damper in results.remedy.dampers]
-        axes.plot(at, np.zeros(len(at)), "D", color=GREEN, markersize=6, label="Proposed damper")
-    axes.set(xlabel="Position along the deck, m", ylabel="Lateral shape", ylim=(-1.1, 1.1))
+        at = [one.position for one in results.remedy.dampers if one.direction == direction]
+        label = "Proposed damper" * bool(at)
+        axes.plot(at, np.zeros(len(at)), "D", color=GREEN, markersize=6, label=label)
+    axes.set(
+        xlabel="Position along the deck, m", ylabel=f"{direction.title()} shape", ylim=(-1.1, 1.1)
+    )
     axes.grid(False)
     if axes.get_legend_handles_labels()[0]:
         figure.legend(loc="outside upper center", ncols=4)

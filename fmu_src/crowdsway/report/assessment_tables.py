@@ -26,10 +26,15 @@ def _limit(limit: Limit | None) -> list[object]:
 
 def _modes(results: Results) -> Rows:
     keys = "mode", "name", "frequency", "modal_mass", "damping_ratio", "with_dampers"
-    yield [*keys, "governing_check", "limited_by", *_LIMIT]
+    yield [*keys, "governing_check", "limited_by", *_LIMIT, "direction"]
     for mode in results.modes:
         governing = (mode.limit.source, mode.limit.cause) if mode.limit else (None, None)
-        yield [*(getattr(mode, key) for key in keys), *governing, *_limit(mode.limit)]
+        yield [
+            *(getattr(mode, key) for key in keys),
+            *governing,
+            *_limit(mode.limit),
+            mode.direction,
+        ]
 
 
 def _checks(results: Results) -> Rows:
@@ -37,10 +42,10 @@ def _checks(results: Results) -> Rows:
     keys = [key for key in Check.model_fields if key != "stretch"]
     first, later = keys[: keys.index("remark") + 1], keys[keys.index("remark") + 1 :]
     yield ["case", *first, "formula", "validity", "sourcing", *later, *_LIMIT[1:3]]
-    guides = {guide.name: guide for guide in results.guides}
+    guides = {guide.title: guide for guide in results.guides}
     for check in results.checks:
         inputs = "; ".join(f"{name} = {value:.6g}" for name, value in check.inputs.items())
-        cells, guide = dict(check) | {"inputs": inputs}, guides[check.guide]
+        cells, guide = dict(check) | {"inputs": inputs}, guides[check.title]
         yield [
             results.name,
             *(cells[key] for key in first),

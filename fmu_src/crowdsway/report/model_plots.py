@@ -22,7 +22,7 @@ TURN, TILT = np.radians([-40, 25])
 
 
 def import_plot(found: Conversion, up: Floats) -> Figure:
-    """The model in plan, elevation and perspective, above the kept modes' lateral shapes."""
+    """The model in plan, elevation and perspective, above the kept modes' shapes."""
     assert found.model and found.line
     figure = Figure((9.5, 8.2), layout="constrained")
     views, shapes = figure.subfigures(2, squeeze=False, height_ratios=[5.6, 2.6])[:, 0]

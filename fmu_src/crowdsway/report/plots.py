@@ -10,6 +10,7 @@ from crowdsway.analysis.threshold import Threshold
 from crowdsway.arrays import Floats
 from crowdsway.case import deck
 from crowdsway.case.schema import Case
+from crowdsway.choices import DIRECTIONS
 from crowdsway.report.figures import BLUE, GREEN, GREY, RED, WALKERS, mark, panels
 from crowdsway.theory.stability import EIGENVALUES, Stability
 
@@ -98,16 +99,29 @@ def shapes_plot(case: Case) -> Figure:
 
 def draw_shapes(figure: Any, axes: Any, case: Case) -> None:
     """The same, into part of a figure."""
-    stations = deck.stations_in(case, (0.0, case.bridge.span))
-    for number, (mode, shape) in enumerate(
-        zip(case.bridge.modes, deck.shapes_at(case, stations), strict=True), 1
-    ):
-        label = (
-            f"{(mode.name or f'Mode {number}')[:24]}, {mode.hertz:.3g} Hz" if number <= 12 else None
+    directions = [one for one in DIRECTIONS if case.mode_numbers(one)]
+    for direction in directions:
+        own, upright = case.toward(direction), direction != directions[0]
+        stations = deck.stations_in(own, (0.0, case.bridge.span))
+        each = zip(
+            case.mode_numbers(direction),
+            own.bridge.modes,
+            deck.shapes_at(own, stations),
+            strict=True,
         )
-        axes.plot(stations, shape / mode.shape.peak, "-" if number <= 6 else "--", label=label)
+        for number, mode, shape in each:
+            name = f"{(mode.name or f'Mode {number}')[:24]}, {mode.hertz:.3g} Hz"
+            name += ", vertical" * upright
+            style = ":" if upright else "-" if number <= 6 else "--"
+            axes.plot(
+                stations,
+                shape / mode.felt.peak,
+                style,
+                label=name if len(axes.lines) < 12 else None,
+            )
     mark_dampers(axes, case)
-    axes.set(xlabel="Position along the deck, m", ylabel="Lateral shape")
+    label = f"{directions[0].title()} shape" if len(directions) == 1 else "Shape"
+    axes.set(xlabel="Position along the deck, m", ylabel=label)
     figure.legend(loc="outside right upper")
 
 

@@ -1,6 +1,7 @@
 """How findings are put into words, alike in the report and on the command line."""
 
 import math
+import re
 
 from crowdsway.assessment.records import (
     Check,
@@ -10,10 +11,17 @@ from crowdsway.assessment.records import (
     Point,
     Remedy,
     Share,
+    titled,
 )
 from crowdsway.assessment.results import Findings
 from crowdsway.assessment.verdict import DASHPOT_CAVEAT
+from crowdsway.guides.guide import ACCELERATION
+from crowdsway.guides.values import shipped_values
 
+MOTIONS = {"lateral": "lateral sway", "vertical": "vertical vibration"}
+VERTICAL_VALUES = {
+    key for key in shipped_values() if re.search("vertical|uk_(walk|jog|crowd|k_|gamma)", key)
+}
 STYLES = {
     "pass": "pass",
     "fail": "fail",
@@ -46,11 +54,23 @@ def headline(found: Findings) -> str:
     crowd = (
         f"the design crowd of {design_density(found):g} per m² ({found.design_walkers:,} people)"
     )
-    return {
+    verdict = {
         "pass": f"Passes: no deciding model and no governing guide objects to {crowd}.",
-        "fail": f"Fails: the bridge is not shown to be safe against lateral sway under {crowd}.",
+        "fail": f"Fails: the bridge is not shown to be safe against {subject(found)} under "
+        f"{crowd}.",
         "cannot tell": f"Cannot tell: nothing objects to {crowd}, but this case is in doubt.",
     }[found.verdict]
+    unchecked = [
+        f" {motion.capitalize()} was not checked: the case has no {direction} mode."
+        for direction, motion in MOTIONS.items()
+        if direction not in found.directions
+    ]
+    return "".join([verdict, *unchecked])
+
+
+def subject(found: Findings) -> str:
+    """What was checked."""
+    return " and ".join(MOTIONS[direction] for direction in found.directions)
 
 
 def design_density(found: Findings) -> float:
@@ -63,6 +83,8 @@ def occupancy(found: Findings) -> str:
     limit = found.governing
     if not limit:
         return f"No limit was found up to {found.searched_up_to:,} people, the most examined."
+    if not limit.density:
+        return f"Occupancy: none, as mode {limit.mode} fails with no crowd: {cause(limit)}."
     people = f"{limit.walkers:,} people on the deck"
     if limit.stretch_walkers < limit.walkers:
         people += f" if evenly spread, of whom at most {limit.stretch_walkers:,} {between(limit)}"
@@ -84,7 +106,8 @@ def stretch(ends: tuple[float, float] | None) -> str:
 
 def cause(limit: Limit) -> str:
     """The check behind a limit."""
-    return limit.source if limit.cause == "guide" else f"{limit.source} ({limit.cause})"
+    name = titled(limit.source, limit.direction)
+    return name if limit.cause == "guide" else f"{name} ({limit.cause})"
 
 
 def density(limit: Limit | None) -> str:
@@ -131,12 +154,12 @@ def design_response(model: ModelResult, found: Findings) -> str:
 
 def worst_checks(found: Findings) -> dict[str, list[Check]]:
     """For each guide, each mode's worst row up to the design crowd, where the guide applies."""
-    worst: dict[str, dict[int, Check]] = {guide.name: {} for guide in found.guides}
+    worst: dict[str, dict[int, Check]] = {guide.title: {} for guide in found.guides}
     for check in found.checks:
         if check.design and check.utilisation is not None:
-            rival = worst[check.guide].setdefault(check.mode, check)
+            rival = worst[check.title].setdefault(check.mode, check)
             if check.utilisation > (1 + 1e-9) * (rival.utilisation or 0.0):
-                worst[check.guide][check.mode] = check
+                worst[check.title][check.mode] = check
     return {name: list(rows.values()) for name, rows in worst.items()}
 
 
@@ -146,6 +169,13 @@ def worst_by_guide(found: Findings) -> dict[str, Check | None]:
         name: max(rows, key=lambda check: check.utilisation or 0.0, default=None)
         for name, rows in worst_checks(found).items()
     }
+
+
+def guides_vertical(found: Findings, density: float) -> float | None:
+    """The guides' highest vertical acceleration under a crowd of this density, if they have one."""
+    accelerations = {guide.title for guide in found.guides if guide.quantity == ACCELERATION}
+    rows = [c for c in found.checks if c.direction == "vertical" and c.title in accelerations]
+    return max((c.result for c in rows if c.density == density and c.result), default=None)
 
 
 def remedies(remedy: Remedy) -> list[str]:
@@ -164,17 +194,23 @@ def remedies(remedy: Remedy) -> list[str]:
     if len(remedy.dampers) == 1:
         (one,) = remedy.dampers
         lines.append(
-            f"A tuned mass damper of {number(one.mass)} kg at {one.position:.1f} m, tuned to "
+            f"A {'vertical ' * (one.direction == 'vertical')}tuned mass damper of "
+            f"{number(one.mass)} kg at {one.position:.1f} m, tuned to "
             f"{one.frequency:.3f} Hz with {percent(one.damping_ratio)} damping."
         )
     elif remedy.dampers:
         total = number(sum(one.mass for one in remedy.dampers))
-        lines.append(f"{len(remedy.dampers)} tuned mass dampers, of {total} kg in all.")
+        upright = sum(one.direction == "vertical" for one in remedy.dampers)
+        kinds = f", {upright} of them vertical" * bool(upright)
+        lines.append(f"{len(remedy.dampers)} tuned mass dampers{kinds}, of {total} kg in all.")
     if remedy.dashpots:
         places = ", ".join(f"{one.position:g}" for one in remedy.dashpots)
         size = number(remedy.dashpots[0].coefficient / 1000)
+        also = ", with the vertical tuned dampers" * any(
+            d.direction == "vertical" for d in remedy.dampers
+        )
         lines.append(
-            f"A viscous damper of {size} kN s/m to the ground at {places} m. {DASHPOT_CAVEAT}"
+            f"A viscous damper of {size} kN s/m to the ground at {places} m{also}. {DASHPOT_CAVEAT}"
         )
     return lines
 
