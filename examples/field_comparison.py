@@ -96,6 +96,27 @@ def cell(found: float | str, seen: float | str) -> str:
     return found if isinstance(found, str) else f"{found:.0f} ({found / float(seen):.2f})"
 
 
+def podgorica() -> list[list[str]]:
+    """Peak vertical accelerations, over the middle of the measured mean peaks."""
+    case, seen = crowdsway.load_case("podgorica"), 0.44
+    found = crowdsway.check(case.replace(assess={"design_density": case.walkers / case.area}))
+    peaks = {
+        f"{row.guide}{', class ' + row.traffic[-1] if row.density == 0 else ''}": row.result
+        for row in found.checks
+        if not row.with_crowd_mass
+        and (row.traffic == "Design crowd" or row.guide == "UK walking groups")
+        and row.guide not in ("AASHTO", "EN 1990")
+    }
+    runs = [crowdsway.simulate(case, seed=seed).peak_acceleration for seed in range(1, 11)]
+    peaks |= {"Simulated crowd, mean of ten runs": np.mean(runs), "The same, highest": max(runs)}
+    return [
+        ["Podgorica, vertical, 20 walkers", "Peak, m/s²", "Over the measured mean"],
+        ["---"] * 3,
+        ["Measured with 15 to 26: mean; highest", "0.39 to 0.49; 0.59 to 0.80", ""],
+        *([name, f"{peak:.2f}", f"{peak / seen:.2f}"] for name, peak in peaks.items()),
+    ]
+
+
 def main() -> None:
     columns = [
         {name: cell(one.measure(case), one.seen) for name, case in models(one.case).items()}
@@ -104,7 +125,8 @@ def main() -> None:
     rows = [["Model", *(one.title for one in OBSERVATIONS)], ["---"] * (1 + len(columns))]
     rows.append(["Observed", *(str(one.seen) for one in OBSERVATIONS)])
     rows += [[name, *(column[name] for column in columns)] for name in columns[0]]
-    print(*(f"| {' | '.join(row)} |" for row in rows), sep="\n")
+    for table in (rows, podgorica()):
+        print(*(f"| {' | '.join(row)} |" for row in table), sep="\n", end="\n\n")
 
 
 if __name__ == "__main__":
