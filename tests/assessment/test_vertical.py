@@ -252,3 +252,27 @@ def test_the_dynsys_bridge_is_checked_from_its_files_as_they_stand(tmp_path):
     found = crowdsway.check(tmp_path / "case.toml")
     assert [(m.frequency, m.direction) for m in found.modes] == [(3.018, "vertical")]
     assert found.verdict == "fail"
+
+
+def test_a_damper_that_brings_a_mode_within_reach_is_seen():
+    damper = {
+        "position": 20.0,
+        "mass": 1000.0,
+        "frequency": 2.3,
+        "damping_ratio": 0.04,
+        "direction": "vertical",
+    }
+    bare = bridge(40.0, 3.0, upright(2.45, 20_000.0, 0.006))
+    assert results(bare, "HiVoSS")["TC3"] is None
+    assert 0.73 < results(bare.replace(bridge={"dampers": [damper]}), "HiVoSS")["TC3"] < 1.2
+
+
+def test_groups_and_weights_do_not_depend_on_where_the_crowd_stands():
+    case = bridge(40.0, 3.0, upright(1.9, 40_000.0, 0.006))
+    whole, part = (
+        crowdsway.check(one).checks for one in (case, case.replace(crowd={"stretch": [0, 8]}))
+    )
+    for guide in ("UK joggers", "AASHTO"):
+        assert [c.inputs for c in part if c.guide == guide] == [
+            c.inputs for c in whole if c.guide == guide
+        ]

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,10 +11,11 @@ from crowdsway.arrays import Floats, Integers
 from crowdsway.assessment.crowds import limit_at
 from crowdsway.assessment.modal import GuideMode, GuideModes
 from crowdsway.assessment.records import Check, Guide, Limit
+from crowdsway.assessment.vertical.crossing import Crossing
 from crowdsway.case.schema import Case
 from crowdsway.choices import Direction
 from crowdsway.guides import BY_DIRECTION
-from crowdsway.guides.guide import GuideCheck, Traffic
+from crowdsway.guides.guide import Crowding, GuideCheck, Oscillator, Outcome, Traffic
 
 DESIGN, SMALLER = "Design crowd", "Worst smaller crowd"
 DENSITY_STEP = 0.025
@@ -62,9 +65,7 @@ class GuideChecks:
         if mode.still:
             return np.zeros((densities.size, runs.size))
         empty, crowded = (
-            guide.utilisation(
-                guide.evaluate(*mode.under(densities[:, None], runs, loaded), self.criteria)
-            )
+            guide.utilisation(self._outcome(guide, mode, densities[:, None], runs, loaded)[2])
             for loaded in (False, True)
         )
         return np.broadcast_to(np.maximum(empty, crowded), (densities.size, runs.size))
@@ -78,6 +79,28 @@ class GuideChecks:
             for traffic in self._traffic(guide, mode, classes)
             for loaded in (False, True)
         ]
+
+    @cached_property
+    def _splits(self) -> list[list[float]]:
+        """For each vertical mode, the other frequencies that dampers give it, over its own."""
+        if self.direction == "lateral" or not self.case.bridge.dampers:
+            return [[] for _ in self.modes.each]
+        found = map(Crossing(self.case).frequencies, range(len(self.modes.each)))
+        return [[hertz / own for hertz in others] for own, *others in found]
+
+    def _outcome(
+        self, guide: GuideCheck, mode: GuideMode, density: Floats, runs: Integers, loaded: bool
+    ) -> tuple[Oscillator, Crowding, Outcome]:
+        """A damper splits a mode, and may so bring it within reach: the worst frequency counts."""
+        oscillator, crowd = mode.under(density, runs, loaded)
+        own, outcome = oscillator.frequency, guide.evaluate(oscillator, crowd, self.criteria)
+        for split in self._splits[mode.index]:
+            other = guide.evaluate(replace(oscillator, frequency=split * own), crowd, self.criteria)
+            worse = guide.utilisation(other) > guide.utilisation(outcome)
+            frequency = np.where(worse, split * own, oscillator.frequency)
+            oscillator = replace(oscillator, frequency=frequency)
+            outcome = guide.evaluate(oscillator, crowd, self.criteria)
+        return oscillator, crowd, outcome
 
     def _densities(self, top: float) -> Floats:
         """Between these, only the crowd's mass can turn a check round, and that acts slowly."""
@@ -97,8 +120,7 @@ class GuideChecks:
     def _row(self, guide: GuideCheck, mode: GuideMode, traffic: Traffic, loaded: bool) -> Check:
         runs = np.append(_runs(guide, mode), len(mode.runs) - 1)
         density = traffic.density + traffic.group / (mode.lengths[runs] * mode.width)
-        oscillator, crowd = mode.under(density, runs, loaded)
-        outcome = guide.evaluate(oscillator, crowd, self.criteria)
+        oscillator, crowd, outcome = self._outcome(guide, mode, density, runs, loaded)
         utilisation = np.broadcast_to(guide.utilisation(outcome), runs.shape)
         worst = int(np.argmax(utilisation >= (1 - 1e-9) * utilisation.max()))
         worst = worst if utilisation.max() and not mode.still else -1

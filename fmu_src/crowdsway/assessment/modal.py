@@ -58,6 +58,7 @@ class GuideMode:
         cuts, peak = np.unique(self.runs), self.stations[np.abs(middle).argmax()]
         after = int(np.searchsorted(cuts, peak, "right"))
         self.liveliest = int(np.argmax((self.runs == cuts[after - 1 : after + 1]).all(axis=1)))
+        self.span = float(self.lengths[self.liveliest])
 
     @property
     def moving(self) -> int:
@@ -88,7 +89,7 @@ class GuideMode:
             neighbours=self.neighbours[runs],
             empty_frequency=float(modes.hertz[index]),
             mass_per_metre=modes.masses[index] / modes.squares[index] / modes.case.bridge.span,
-            span=float(self.lengths[self.liveliest]),
+            span=self.span,
         )
         return oscillator, Crowding(per_metre * lengths, density, per_metre)
 

@@ -39,9 +39,11 @@ LATERAL = GuideCheck(
 
 def vertical(mode: Oscillator, crowd: Crowding, criteria: Criteria) -> Outcome:
     """A borrowed acceleration against the one limit."""
-    borrowed = (guide.vertical(mode, crowd, criteria).result for guide in (hivoss, setra))
-    applies = mode.frequency < criteria["en1990_vertical_frequency"]
-    return Outcome(applies, np.maximum(*borrowed), criteria["en1990_vertical"])
+    one, other = (guide.vertical(mode, crowd, criteria) for guide in (hivoss, setra))
+    applies = (mode.frequency < criteria["en1990_vertical_frequency"]) & (
+        one.applies | other.applies
+    )
+    return Outcome(applies, np.maximum(one.result, other.result), criteria["en1990_vertical"])
 
 
 VERTICAL = GuideCheck(

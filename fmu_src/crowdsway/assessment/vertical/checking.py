@@ -6,6 +6,7 @@ from functools import cached_property
 from crowdsway.assessment.crowds import highest_density, limit_at
 from crowdsway.assessment.findings import common_findings, mode_summary
 from crowdsway.assessment.guide_checks import GuideChecks, describe_guides
+from crowdsway.assessment.modal import GuideModes
 from crowdsway.assessment.records import Limit
 from crowdsway.assessment.results import Findings
 from crowdsway.assessment.verdict import denser_crowd, objections, too_good
@@ -23,11 +24,17 @@ class VerticalChecks:
 
     def __init__(self, case: Case) -> None:
         self.case, self.guides = case, GuideChecks(case, "vertical")
+        # Wherever the crowd stands, groups cross the whole deck and a span weighs the same.
+        self.whole = self.guides.modes
+        if case.crowd.stretch:
+            self.whole = GuideModes(case.varied(crowd={"stretch": None}))
+            for own, other in zip(self.guides.modes.each, self.whole.each, strict=True):
+                own.span = other.span
 
     @cached_property
     def groups(self) -> list[GroupRow]:
         """Of every class."""
-        return list(group_rows(self.guides.modes))
+        return list(group_rows(self.whole))
 
     def holds(self) -> bool:
         """Whether all that governs is met, by the design crowd and by the groups."""
@@ -42,7 +49,7 @@ class VerticalChecks:
             guides.limit(guide, mode, top) for mode in guides.modes.each for guide in guides.failing
         ]
         for row in sorted(self._failing_groups(), key=lambda row: -(row.check.result or 0.0)):
-            mode = guides.modes.each[row.check.mode - 1]
+            mode = self.whole.each[row.check.mode - 1]
             place = row.check.mode, mode.stretch(mode.liveliest)
             limit = limit_at(self.case, 0.0, row.check.guide, "guide", *place)
             found.append(limit.model_copy(update={"direction": "vertical"}))

@@ -13,6 +13,8 @@ from crowdsway.parallel import stop_if_cancelled
 from crowdsway.theory.linear import LinearSystem
 
 STEPS_A_PERIOD = 50
+LEAST_PART = 0.1
+"""Of a motion's kinetic energy."""
 AFTERWARDS = 5.0
 """s. Close modes go on trading their energy once the force has left."""
 
@@ -41,11 +43,11 @@ class Crossing:
         self.rates = vectors[size : size + count] * self.roots
         self.strokes, self.watched = structure.stroke @ vectors[:size], deck.watched_shapes(case)
         energies = structure.mass.diagonal()[:, None] * np.abs(vectors[:size]) ** 2
-        self.shares = energies[:count] / energies[:count].sum(axis=0).clip(1e-300)
+        self.shares = energies[:count] / energies.sum(axis=0)
 
     def frequencies(self, index: int) -> list[float]:
         """In Hz: a mode's own, and with dampers those of the motions in which it has a part."""
-        parts = self.roots.imag[self.shares[index] > 0.2] / (2 * np.pi)
+        parts = self.roots.imag[self.shares[index] > LEAST_PART] / (2 * np.pi)
         found = [self.case.bridge.modes[index].hertz]
         return found + [f for f in parts.tolist() if 0.003 < abs(f / found[0] - 1) < 0.5]
 
