@@ -188,3 +188,8 @@ def test_a_slow_pace_decides_a_deck_at_0_8_hz():
     usual = next(model for model in found.models if model.name == "Foot placement, relative")
     assert found.governing_model.endswith("pace by density")
     assert found.occupancy_density < 0.8 * (usual.limit.density if usual.limit else np.inf)
+
+
+def test_one_pace_near_the_decks_frequency_has_no_linear_limit():
+    with pytest.raises(crowdsway.NotApplicableError, match="fall into step"):
+        crowdsway.stability(with_modes(ONE_PACE, mode(0.92)).with_gait("step-timing"))

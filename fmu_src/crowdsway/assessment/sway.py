@@ -21,7 +21,7 @@ TIMING_SCALES = 0.305, 0.36
 """m, as in its authors' two codes."""
 SIZES = 5
 SLICE, FEWEST_SLICES, MOST_SLICES = 120.0, 5, 20
-"""A run goes on by slices of this many seconds, until one is hardly livelier than those before."""
+"""A run goes on by slices of this many seconds, until it has hardly grown over the last two."""
 STILL_GROWING = 1.05
 HIGHEST = 10.0
 """m/s². Sway that gets this far is taken not to level off."""
@@ -68,7 +68,7 @@ def level(
             if chunk.end - 1 in ends:
                 slices.append(np.sqrt(2 * sums.max(axis=1) / steps))
                 sums[:] = 0
-                before = max((one[0] for one in slices[:-1]), default=0.0)
+                before = max((one[0] for one in slices[:-2]), default=0.0)
                 if len(slices) >= FEWEST_SLICES and slices[-1][0] <= STILL_GROWING * before:
                     return float(slices[-1][0]), float(slices[-1][1])
     return None

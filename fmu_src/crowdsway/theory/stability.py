@@ -17,6 +17,7 @@ from crowdsway.theory.linear import LinearSystem
 from crowdsway.theory.locked_orbit import locked_orbit, locking_crowd, transversal_exponents
 from crowdsway.theory.onset import confirmed_onset
 from crowdsway.theory.paper_system import PaperSystem
+from crowdsway.theory.timing_impedance import NARROWEST
 from crowdsway.walkers.population import JAM_DENSITY
 
 EIGENVALUES = "complex eigenvalues of modes, dampers and crowd"
@@ -118,6 +119,13 @@ def _sizes(case: Case, critical: float | None) -> Floats:
 
 
 def _linear(case: Case) -> Stability:
+    if case.crowd.model == "step-timing":
+        gait = case.crowd.properties["gait_frequency"]
+        away = min(abs(mode.hertz - gait.centre) for mode in case.bridge.modes)
+        if gait.spread < NARROWEST and (away < 4 * NARROWEST or case.crowd.pace_follows_density):
+            raise NotApplicableError(
+                "walkers of one pace near the deck's frequency fall into step below any linear limit"
+            )
     bridge = LinearSystem(case).crowded()
     onset = confirmed_onset(bridge)
     critical, mode, frequency = (
