@@ -124,7 +124,7 @@ def _linear(case: Case) -> Stability:
         away = min(abs(mode.hertz - gait.centre) for mode in case.bridge.modes)
         if gait.spread < NARROWEST and (away < 4 * NARROWEST or case.crowd.pace_follows_density):
             raise NotApplicableError(
-                "walkers of one pace near the deck's frequency fall into step below any linear limit"
+                "walkers of one pace near a mode fall into step below any linear limit"
             )
     bridge = LinearSystem(case).crowded()
     onset = confirmed_onset(bridge)
