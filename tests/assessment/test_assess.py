@@ -73,6 +73,7 @@ def test_intervals_are_scipys_exact_ones():
     assert [tolerated_hits(n, 0.05) for n in (58, 59, 100, 200)] == [-1, 0, 1, 4]
 
 
+@pytest.mark.slow
 def test_the_ensemble_has_the_closed_form_spread_of_arups_number():
     settings = {
         "samples": 60,
@@ -121,6 +122,7 @@ def test_runs_that_are_worse_than_the_closed_form_govern_and_the_report_says_so(
     assert ("the runs set its limit" in page, "they differ" in page) == (True, True)
 
 
+@pytest.mark.slow
 def test_signing_a_report_costs_no_runs(folder, tmp_path, monkeypatch):
     shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
     monkeypatch.setattr(workers, "perform", None)
@@ -146,9 +148,8 @@ def test_a_stiff_bridge_passes_and_a_doubtful_one_does_not(tmp_path, hertz, damp
     ).read_text("utf-8")
 
 
-@pytest.mark.parametrize(
-    "how", [pytest.param(signal.SIGTERM, marks=pytest.mark.slow), signal.SIGINT]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGINT])
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_a_killed_study_resumes_without_redoing_runs(folder, tmp_path, monkeypatch, how):
     with study_under_way(tmp_path, "--cores", "1") as process:

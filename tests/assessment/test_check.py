@@ -75,6 +75,7 @@ def test_nor_does_still_deck_between_two_lively_spans():
     assert (apart.result, apart.walkers) == pytest.approx((together.result, 240), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_high_mode_counts_where_a_dashpot_mixes_it_into_a_low_one():
     modes = mode(0.8, 1e5), mode(1.6, 1e5, shape={"half_waves": 2})
     case = bridge(80, 3, *modes, governing=[], **CERTAIN).replace(
@@ -190,6 +191,7 @@ def lowest(case):
 
 @settings(max_examples=int(os.environ.get("CHECK_EXAMPLES", 8)))
 @given(beams(most_spans=int(os.environ.get("MOST_SPANS", 4))), st.sampled_from(bridges.INVARIANTS))
+@pytest.mark.slow
 def test_the_same_bridge_described_otherwise_gets_the_same_limits(case, change):
     case = case.replace(assess={"samples": 3, "probability": 0.7})
     # A stiff mode is not quite out of the reach of a damper: it softens the damper's anchor.

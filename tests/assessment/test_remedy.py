@@ -12,6 +12,7 @@ import bridges
 import crowdsway
 from beams import beams
 from bridges import bridge
+from crowdsway.assessment.directions import combined_remedy
 from crowdsway.assessment.ensemble import Ensemble
 from crowdsway.assessment.journal import Journal
 from crowdsway.assessment.preparing import prepared
@@ -32,7 +33,7 @@ def remedy_of(tmp_path_factory):
         ready, journal = prepared(case), Journal(tmp_path_factory.mktemp("runs"), "", True)
         with small_matrices(), open_workers(None, None) as workers:
             ensemble = Ensemble(ready, journal, workers)
-            return find_remedy(case, Screening(ready), ensemble, no_progress)
+            return combined_remedy(case, [find_remedy(Screening(ready), ensemble, no_progress)])
 
     return find
 

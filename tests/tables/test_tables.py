@@ -134,4 +134,4 @@ def test_a_mangled_export_gives_a_case_or_an_input_error(tmp_path, name, seed):
     (tmp_path / name).write_bytes(content)
     with suppress(InputError):
         case = convert([tmp_path / name], ImportOptions([0.01], [1.0], "m", "kg")).case
-        assert all(mode.shape.peak == 1 for mode in case.bridge.modes)
+        assert all(mode.felt.peak == 1 for mode in case.bridge.modes)

@@ -67,7 +67,7 @@ def test_pendulum_on_a_moving_deck_matches_scipy_with_located_switches():
     while time < 20:
         run = solve_ivp(slope, (time, 20), state, events=crossing, rtol=1e-11, atol=1e-12)
         state, side, time = run.y[:, -1], -side, run.t[-1]
-    model.acceleration[:] = 0.1
+    model.input[:] = 0.1
     for _ in range(40):
         model.step(0.5)
     assert [model.walkers["x"][0], model.walkers["v"][0]] == pytest.approx(state, abs=2e-4)

@@ -65,7 +65,7 @@ class Screening:
         ]
 
     def to_run(self) -> list[str]:
-        """The models whose limits runs must test: each control at the pace that is worse for it."""
+        """The models whose limits runs must test: each control, and again if its pace is worse."""
 
         def badness(name: str) -> tuple[float, float]:
             limits = self.deciding[name]
@@ -74,7 +74,8 @@ class Screening:
                     return limits.density, sorted(limits.onsets)[limits.tolerated][0]
             return math.inf, math.inf
 
-        return [min((name, name + PACED), key=badness) for name in (RELATIVE, ABSOLUTE)]
+        usual = [RELATIVE, ABSOLUTE]
+        return usual + [name + PACED for name in usual if badness(name + PACED) < badness(name)]
 
     def advising(self, name: str) -> ModelLimits | None:
         """A model on the modes that are too high for it to decide under the design crowd."""
