@@ -268,7 +268,7 @@ def test_the_report_in_chromium(folder, tmp_path):
         ]
         assert page.inner_text("#verdict").startswith("Fails")
         assert (
-            page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 5
+            page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 6
         )
         (tmp_path / "again.toml").write_text(page.inner_text("#case"), "utf-8")
         page.emulate_media(media="print")
