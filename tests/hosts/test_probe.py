@@ -188,3 +188,14 @@ def test_the_probe_feels_the_deck_only_where_the_crowd_does():
     assert crowdsway.check_host(case, probed(case, "in turn, held")).host_lag == pytest.approx(
         -0.5, abs=0.03
     )
+
+
+def test_a_vertical_crowd_has_the_same_probe():
+    case = crowdsway.load_case("podgorica")
+    own = case.toward()
+    with Host(case, model="probe", input="displacement") as host:
+        end = probe_target(own).stage_ends[-1]
+        time, sway = run(host, own, "side by side, held", 0.005, end)
+    found = crowdsway.check_host(case, (time, sway[:, 0]))
+    assert (found.host_lag, found.gain) == pytest.approx((0.5, 1), abs=0.03)
+    assert found.faults == []
