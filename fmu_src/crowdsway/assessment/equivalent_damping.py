@@ -34,7 +34,7 @@ class EquivalentDamping:
         steps = np.arange(*np.round(np.log([lowest, highest]) / FREQUENCY_STEP))
         self.omega = np.exp(FREQUENCY_STEP * steps)
         structure, count = (
-            LinearSystem(case.with_gait("equivalent-damper")).structure(),
+            LinearSystem(case).structure(),
             len(self.modes),
         )
         forces, points = np.eye(len(structure.mass), count), deck.watched_shapes(case)

@@ -39,7 +39,7 @@ class WalkerModel:
 
 def walker_models(case: Case) -> list[WalkerModel]:
     """Three that can decide the verdict, those that only inform it, then two more that decide."""
-    people = _people(case)
+    people = with_varied_pace(case.with_gait("foot-placement", pace_follows_density=False))
     measured = "Balance model calibrated on people, not on a bridge; the foot is placed by "
     models = [_damper(case)]
     for name, control, basis in (
@@ -70,7 +70,7 @@ def entry_densities(case: Case, reach: float) -> Floats:
     masses, hertz = np.transpose([(mode.modal_mass, mode.hertz) for mode in modes])
     motions = np.eye(len(modes))
     if case.bridge.dampers or case.bridge.dashpots:
-        structure = LinearSystem(case.with_gait("equivalent-damper")).structure()
+        structure = LinearSystem(case).structure()
         roots, vectors = np.linalg.eig(structure.state_matrix())
         swaying = roots.imag > -roots.real * 2
         masses, hertz = (
@@ -111,13 +111,12 @@ def human_pendulum(people: Case, strength: float, identical: bool) -> Case:
     return people.with_gait("inverted-pendulum", a=a, **keys)
 
 
-def _people(case: Case) -> Case:
-    """Foot-placement walkers with the case's properties. Real crowds never share one pace."""
-    people = case.with_gait("foot-placement", pace_follows_density=False)
-    gait = people.crowd.properties["gait_frequency"]
+def with_varied_pace(case: Case) -> Case:
+    """The case with a spread of paces if it gives none. Real crowds never share one pace."""
+    gait = case.crowd.properties["gait_frequency"]
     if gait.spread:
-        return people
-    return people.varied(
+        return case
+    return case.varied(
         crowd={"gait_frequency": {"mean": gait.centre, "sd": min(USUAL_GAIT_SD, gait.centre / 10)}}
     )
 

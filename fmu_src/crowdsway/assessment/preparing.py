@@ -44,7 +44,7 @@ def prepared(case: Case, for_runs: bool = True) -> Case:
         if wrong:
             raise InputError(f"{case.source}: {message}")
     try:
-        natural_roots(LinearSystem(case.with_gait("equivalent-damper")).structure())
+        natural_roots(LinearSystem(case).structure())
     except NotApplicableError as error:
         raise InputError(f"{case.source}: bridge: {error}") from None
     reached = [mode.hertz for mode in case.bridge.modes if mode.hertz < HIGHEST_EXCITED]

@@ -46,7 +46,12 @@ def within(points: Floats, stretch: tuple[float, float]) -> Floats:
 def shape_products(case: Case, stretch: tuple[float, float]) -> Floats:
     """The mean of `φ_j φ_k` over a stretch, with shape (modes, modes)."""
     stations = stations_in(case, stretch)
-    shapes, weight = shapes_at(case, stations), np.diff(stations) / (stations[-1] - stations[0])
+    return mean_products(stations, shapes_at(case, stations))
+
+
+def mean_products(stations: Floats, shapes: Floats) -> Floats:
+    """The same for any rows of values that are straight between the stations."""
+    weight = np.diff(stations) / (stations[-1] - stations[0])
     middle, rise = (shapes[:, 1:] + shapes[:, :-1]) / 2, np.diff(shapes)
     return (middle * weight) @ middle.T + (rise * weight) @ rise.T / 12
 

@@ -67,7 +67,7 @@ def probe_target(case: Case) -> Target:
     unit = deck.normalised(case)
     mode = _weakest(unit)
     pattern, on_modes = _pattern(case, unit, mode)
-    structure = LinearSystem(unit.with_gait("equivalent-damper")).structure(walkers=case.walkers)
+    structure = LinearSystem(unit).structure(walkers=case.walkers)
     size = len(structure.mass)
     felt = np.pad(on_modes, (0, size - on_modes.size))
     poles, vectors = np.linalg.eig(structure.state_matrix())

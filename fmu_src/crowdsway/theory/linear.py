@@ -167,13 +167,17 @@ class LinearSystem:
         bridge = bridge_component(self.case)
         self.plan, self.values = bridge.plan, start_values(bridge.variables)
         self.felt = np.arange(self.plan.modes) if felt is None else np.array(felt)
+        self._products: dict[tuple[float, float], Floats] = {}
+
+    @cached_property
+    def walker(self) -> AverageWalker:
+        """Made only when a crowd is asked for, so the structure serves under any gait law."""
         hertz = [self.case.bridge.modes[index].hertz for index in self.felt]
         natural = 2 * np.pi * np.array(hertz)
         if self.plan.dampers:
             natural = np.append(natural, np.abs(natural_roots(self.structure())))
         within = natural.clip(min(hertz) * np.pi, max(hertz) * 4 * np.pi) == natural
-        self.walker = AverageWalker(self.case, natural[within])
-        self._products: dict[tuple[float, float], Floats] = {}
+        return AverageWalker(self.case, natural[within])
 
     @cached_property
     def watched(self) -> Floats:

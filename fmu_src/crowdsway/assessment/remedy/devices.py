@@ -81,13 +81,11 @@ def described(
     return found
 
 
-def dashpots(
-    case: Case, needs: list[Need], acceptance: Acceptance
-) -> tuple[Case, list[ViscousDamper]] | None:
-    """The case with equal dashpots at the positions that it names; None if they cannot serve."""
+def dashpots(case: Case, needs: list[Need], acceptance: Acceptance) -> list[ViscousDamper]:
+    """Equal dashpots at the positions that the case names; none if they cannot serve."""
     positions = case.assess.dashpot_positions or ()
     if not positions or len(case.bridge.dashpots) + len(positions) > limits.DAMPERS:
-        return None
+        return []
     reach = (deck.shapes_at(case, np.array(positions)) ** 2).sum(axis=1)
     estimate = max(
         4 * math.pi * mode.hertz * mode.modal_mass * (need.needed - need.present) / max(share, 1e-6)
@@ -100,10 +98,10 @@ def dashpots(
 
     coefficient = estimate and least(fitted, acceptance.tests, estimate / 3, STIFFEST * estimate)
     if not coefficient:
-        return None
+        return []
     damped, new = fitted(coefficient), slice(-len(positions), None)
     pairs = zip(damped.bridge.dashpots[new], duties(acceptance.screening(damped))[new], strict=True)
-    return damped, [ViscousDamper(**dict(dashpot), **vars(duty)) for dashpot, duty in pairs]
+    return [ViscousDamper(**dict(dashpot), **vars(duty)) for dashpot, duty in pairs]
 
 
 def adding(case: Case, key: str, devices: Sequence[Damper | Dashpot]) -> Case:

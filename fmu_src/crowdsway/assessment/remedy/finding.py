@@ -24,7 +24,7 @@ def find_remedy(screening: Screening, ensemble: Ensemble, progress: Progress) ->
     damped, tuned = tuned_dampers(case, needs, asked, acceptance) or (None, [])
     confirmation = _confirmation(damped, acceptance) if damped else {}
     progress(0.8)
-    _, viscous = dashpots(case, needs, acceptance) or (None, [])
+    viscous = dashpots(case, needs, acceptance)
     return Remedy(
         needs=needs,
         needs_confirmed=confirmed,

@@ -39,7 +39,7 @@ def duties_under(
 ) -> list[Duty]:
     """Under the guides' crowds and other loads."""
     case = guides.case
-    system = LinearSystem(case.with_gait("equivalent-damper"))
+    system = LinearSystem(case)
     modes, dampers, dashpots = case.bridge.modes, case.bridge.dampers, case.bridge.dashpots
     size = len(modes) + len(dampers)
     grounded = np.zeros((size, len(dashpots)))

@@ -32,7 +32,7 @@ class Crossing:
 
     def __init__(self, case: Case) -> None:
         self.case, count = case, len(case.bridge.modes)
-        structure = LinearSystem(case.with_gait("equivalent-damper")).structure()
+        structure = LinearSystem(case).structure()
         size, self.masses = len(structure.mass), structure.mass.diagonal()[:count]
         roots, vectors = np.linalg.eig(structure.state_matrix())
         loads = np.linalg.solve(vectors, np.eye(2 * size)[:, size : size + count] / self.masses)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from crowdsway.assessment.crowds import people
-from crowdsway.assessment.models import USUAL_GAIT_SD
+from crowdsway.assessment.models import with_varied_pace
 from crowdsway.assessment.records import VerticalResponse
 from crowdsway.case.schema import Case
 from crowdsway.cosim.compiled_pair import CompiledCoupling
@@ -22,16 +22,10 @@ def simulated_response(case: Case, cores: int | None) -> list[VerticalResponse]:
     felt = [k for k, mode in enumerate(case.bridge.modes) if mode.hertz < HIGHEST_FELT]
     if not felt:
         return []
-    walking = case.with_gait("vertical")
-    gait = walking.crowd.properties["gait_frequency"]
-    crowd = (
-        {}
-        if gait.spread
-        else {"gait_frequency": {"mean": gait.centre, "sd": min(USUAL_GAIT_SD, gait.centre / 10)}}
-    )
+    walking = with_varied_pace(case.with_gait("vertical"))
     highest = max(2.0, *(case.bridge.modes[k].hertz for k in felt))
     run = {"step": min(case.run.step, 1 / (STEPS_A_PERIOD * highest)), "input_timing": "predicted"}
-    coupling = CompiledCoupling(walking.varied(crowd=crowd, run=run), felt=felt)
+    coupling = CompiledCoupling(walking.varied(run=run), felt=felt)
     return [response_at(coupling, share * case.assess.design_density, cores) for share in SHARES]
 
 

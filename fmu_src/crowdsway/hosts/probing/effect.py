@@ -48,6 +48,5 @@ def share_through_ports(case: Case, mode: int) -> float:
         return 1.0
     stations, hats = port_shapes(case)
     straight = deck.shapes_at(case, deck.node_positions(case))[mode - 1] @ hats
-    middle, rise = (straight[1:] + straight[:-1]) / 2, np.diff(straight)
-    felt = (middle**2 + rise**2 / 12) @ np.diff(stations) / np.ptp(stations)
+    felt = deck.mean_products(stations, straight[None])[0, 0]
     return float(felt / (deck.mean_square_shapes(case, case.stretch)[mode - 1] or felt or 1.0))
