@@ -59,14 +59,14 @@ def _on_cluster(
         for future in distributed.as_completed(futures, loop=client.loop):
             # When the scheduler is lost, every future still waiting comes back cancelled.
             if future.cancelled():
-                raise CancelledError("the scheduler was lost")
+                raise CancelledError
             yield waiting[future.key], future.result()
-    except (OSError, ImportError, CancelledError, distributed.KilledWorker) as error:
-        raise _failure(error) from error
     except Exception as error:
-        if client.status == "running":
-            raise
-        raise _failure("the scheduler was lost") from error
+        if isinstance(error, CancelledError) or client.status != "running":
+            raise _failure("the scheduler was lost") from error
+        if isinstance(error, OSError | ImportError | distributed.KilledWorker):
+            raise _failure(error) from error
+        raise
 
 
 def _failure(cause: object) -> CrowdswayError:
