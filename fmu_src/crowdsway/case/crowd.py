@@ -1,5 +1,6 @@
 """The `[crowd]` table."""
 
+from functools import cache
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
@@ -130,9 +131,14 @@ class Crowd(Section):
             value = FREE_SPEED
         if value is None:
             raise problem(item.name, f"the value is missing; {self.model} walkers need it")
-        return Spread.model_construct(mean=value, sd=0.0)
+        return _default(value)
 
     @property
     def properties(self) -> dict[str, Spread]:
         """Every property of the gait law, by name."""
         return {item.name: self.spread_of(item) for item in self.gait.properties}
+
+
+@cache
+def _default(value: float) -> Spread:
+    return Spread.model_construct(mean=value, sd=0.0)

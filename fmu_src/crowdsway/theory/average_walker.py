@@ -1,52 +1,85 @@
 """The average walker as the eigenvalue problems need it: exact, and as a few states."""
 
-from functools import cached_property
+import math
+from collections.abc import Callable
+from functools import cached_property, lru_cache
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from crowdsway.arrays import Floats, Mask
-from crowdsway.case.schema import Case
+from crowdsway.case.crowd import Crowd
 from crowdsway.theory.growth import SLOWEST_GROWTH
-from crowdsway.theory.impedance import at_own_pace, impedance_of
-from crowdsway.theory.rational import Rational, fit_rational, refitted
+from crowdsway.theory.impedance import Impedance, crowd_impedance
+from crowdsway.theory.rational import Rational, fit_rationals
 from crowdsway.theory.timing_impedance import NARROWEST
-from crowdsway.walkers.population import DENSEST_PACED
+from crowdsway.walkers.population import DENSEST_PACED, pace_at
 
-DENSITY_STEP = 0.25
 NEAR = 1.25
 """The small fit holds within this factor of the bridge's natural frequencies."""
+GRAIN = 0.04
+"""Its bands are widened to multiples of this in log frequency, so that like bridges share a fit."""
+DENSITY_STEP = 0.25
+
+Bands = tuple[tuple[float, float], ...]
+"""Ranges of angular frequency, in order and apart."""
+
+
+def average_walker(crowd: Crowd, natural: Floats) -> "AverageWalker":
+    """A crowd's walker on a bridge whose natural angular frequencies are `natural`."""
+    bands: list[tuple[float, float]] = []
+    for omega in np.sort(natural).tolist():
+        low = math.exp(GRAIN * math.floor(math.log(omega / NEAR) / GRAIN))
+        high = math.exp(GRAIN * math.ceil(math.log(omega * NEAR) / GRAIN))
+        bands.append((bands.pop()[0] if bands and bands[-1][1] >= low else low, high))
+    return _shared(crowd.model_dump_json(exclude_none=True), tuple(bands))
+
+
+@lru_cache(maxsize=256)
+def _shared(crowd: str, bands: Bands) -> "AverageWalker":
+    return AverageWalker(Crowd.model_validate_json(crowd), bands)
 
 
 class AverageWalker:
-    """A case's walkers on a bridge whose natural angular frequencies are `natural`.
+    """Eigenvalue problems grow with the cube of the walker's states, so there are two fits.
 
-    Eigenvalue problems grow with the cube of the walker's states, so there are two fits. `near`
-    is small and serves while the crowd leaves the frequencies near their own; `wide` always does.
+    `near` is small and serves while the crowd leaves the frequencies within `bands`; `wide` always
+    does. If the pace follows density, only the walkers `at` a density have an impedance and fits.
     """
 
-    def __init__(self, case: Case, natural: Floats, like: "AverageWalker | None" = None) -> None:
-        self.case, self.like = case, like
-        self.crowd, self.impedance, self.natural = case.crowd, impedance_of(case), natural
-        self._paced: dict[float, AverageWalker] = {}
-        self.mass = case.crowd.properties["mass"].centre
+    def __init__(self, crowd: Crowd, bands: Bands) -> None:
+        self.crowd, self.bands = crowd, bands
+
+    @property
+    def highest(self) -> float:
+        """About the bridge's highest natural angular frequency."""
+        return self.bands[-1][1] / NEAR
 
     def at(self, density: float) -> "AverageWalker":
-        """The walkers of a crowd this dense. They borrow their fits' poles from a pace nearby."""
+        """The walkers of a crowd this dense."""
         if not self.crowd.pace_follows_density:
             return self
-        density = min(density, DENSEST_PACED)
-        if density not in self._paced:
-            nearby = round(density / DENSITY_STEP) * DENSITY_STEP
-            like = None if nearby == density else self.at(nearby)
-            self._paced[density] = AverageWalker(
-                at_own_pace(self.case, density), self.natural, like
-            )
-        return self._paced[density]
+        return self._jammed if density >= DENSEST_PACED else _AtDensity(self, density)
+
+    @cached_property
+    def mass(self) -> float:
+        """In kg."""
+        return self.crowd.properties["mass"].centre
+
+    @cached_property
+    def impedance(self) -> Impedance:
+        """The exact one."""
+        return crowd_impedance(self.crowd)
+
+    @property
+    def resonates(self) -> bool:
+        """Whether the walkers have a resonance of their own, at their pace."""
+        return self.crowd.model in ("phase", "step-timing")
 
     @cached_property
     def landmarks(self) -> Floats:
-        """Angular frequencies that resolve the walkers' own resonance, if they have one."""
-        if self.crowd.model not in ("phase", "step-timing"):
+        """Angular frequencies that resolve that resonance."""
+        if not self.resonates:
             return np.zeros(0)
         gait = self.crowd.properties["gait_frequency"]
         width = gait.spread if self.crowd.model == "phase" else max(gait.spread, NARROWEST)
@@ -66,42 +99,97 @@ class AverageWalker:
 
     @cached_property
     def near(self) -> Rational:
-        """The impedance within 0.1 %, around the natural frequencies."""
-        if self.landmarks.size:
-            return self.wide
-        omega = np.geomspace(self.natural.min() / NEAR, self.natural.max() * NEAR, 200)
-        return self._fit(
-            omega[self.is_near(omega, 1.001 * NEAR)], 1e-3, self.like.near if self.like else None
-        )
+        """The impedance within 0.1 %, in the bands."""
+        return self.wide if self.resonates else self._fits([self], self._near_band(), 1e-3)[0]
 
     @cached_property
     def wide(self) -> Rational:
         """The impedance from rest to well past the highest natural frequency."""
-        return self._fit(
-            self._wide_band(),
-            3e-5 if self.crowd.model != "step-timing" else 3e-4,
-            self.like.wide if self.like else None,
-        )
+        tolerance = 3e-4 if self.crowd.model == "step-timing" else 3e-5
+        return self._fits([self], self._wide_band(), tolerance)[0]
 
-    def is_near(self, omega: Floats, factor: float = NEAR) -> Mask:
+    @cached_property
+    def near_by_density(self) -> Callable[[float], Rational]:
+        """`near` for a pace that follows density."""
+        return self._by_density(self._near_band(), 1e-3)
+
+    @cached_property
+    def wide_by_density(self) -> Callable[[float], Rational]:
+        """`wide` for a pace that follows density."""
+        return self._by_density(self._wide_band(), 3e-5)
+
+    def is_near(self, omega: Floats) -> Mask:
         """Where the small fit holds."""
-        ratios = omega[:, None] / self.natural
-        return np.abs(np.log(ratios)).min(axis=1) < np.log(factor)
+        return np.searchsorted(self._edges, omega) % 2 == 1
+
+    @cached_property
+    def _edges(self) -> Floats:
+        return np.ravel(self.bands)
+
+    @cached_property
+    def _jammed(self) -> "AverageWalker":
+        return _AtDensity(self, DENSEST_PACED)
+
+    def _near_band(self) -> Floats:
+        omega = np.geomspace(self._edges[0], self._edges[-1], 100 + 20 * len(self.bands))
+        return np.union1d(omega[self.is_near(omega)], self._edges)
 
     def _wide_band(self) -> Floats:
-        top = max(2.2 * self.natural.max(), 2 * np.pi * 3)
+        top = max(2.2 * self.highest, 2 * np.pi * 3)
         omega = np.union1d(
             np.linspace(0, top, int(np.clip(top, 250, 900)))[1:], np.geomspace(top / 100, top, 100)
         )
         return np.union1d(omega, self.landmarks)
 
-    def _fit(self, omega: Floats, tolerance: float, like: Rational | None) -> Rational:
+    def _by_density(self, omega: Floats, tolerance: float) -> Callable[[float], Rational]:
+        """Fits at a few densities share their poles, so the rest can be interpolated between them.
+
+        The faster the deck, the more the impedance turns with the stance, and the more it takes.
+        """
+        nodes = chebyshev.chebpts2(7 + int(omega.max() / 5))
+        walkers = [self.at(DENSEST_PACED * (1 + node) / 2) for node in nodes.tolist()]
+        fits = self._fits(walkers, omega, tolerance)
+        series = chebyshev.chebfit(nodes, [[*fit.c, fit.d] for fit in fits], nodes.size - 1)
+        orders = np.arange(nodes.size)
+
+        def fit_at(density: float) -> Rational:
+            found = np.cos(orders * math.acos(2 * density / DENSEST_PACED - 1)) @ series
+            return Rational(fits[0].a, fits[0].b, found[:-1], float(found[-1]))
+
+        return fit_at
+
+    def _fits(
+        self, walkers: list["AverageWalker"], omega: Floats, tolerance: float
+    ) -> list[Rational]:
         s = SLOWEST_GROWTH + 1j * omega
-        values = self.impedance(s)
-        if np.all(values == values[0].real):
-            return Rational.constant(float(values[0].real))
+        values = np.array([walker.impedance(s) for walker in walkers])
+        if np.all(values == values[0, 0].real):
+            return [Rational.constant(float(values[0, 0].real))] * len(walkers)
         # A mode's own damping force rises with its frequency, and so does the error it forgives.
-        problem = s, values, np.minimum(1, self.natural.min() / omega)
-        return (like and refitted(like, *problem, 2 * tolerance)) or fit_rational(
-            *problem, tolerance
-        )
+        return fit_rationals(s, values, np.minimum(1, NEAR * self.bands[0][0] / omega), tolerance)
+
+
+class _AtDensity(AverageWalker):
+    """A resonance moves with the pace, so such walkers cannot share poles and are fitted alone."""
+
+    def __init__(self, paced: AverageWalker, density: float) -> None:
+        self.paced, self.density, self.bands = paced, density, paced.bands
+
+    @cached_property
+    def crowd(self) -> Crowd:  # type: ignore[override]
+        return self.paced.crowd.at_pace(pace_at(self.density))
+
+    @property
+    def resonates(self) -> bool:
+        return self.paced.resonates
+
+    def is_near(self, omega: Floats) -> Mask:
+        return self.paced.is_near(omega)
+
+    @cached_property
+    def near(self) -> Rational:
+        return self.wide if self.resonates else self.paced.near_by_density(self.density)
+
+    @cached_property
+    def wide(self) -> Rational:
+        return super().wide if self.resonates else self.paced.wide_by_density(self.density)

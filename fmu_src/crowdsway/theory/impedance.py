@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.special import wofz
 
 from crowdsway.arrays import Complexes, Floats
+from crowdsway.case.crowd import Crowd
 from crowdsway.case.fields import Spread
 from crowdsway.case.schema import Case
 from crowdsway.errors import InputError, NotApplicableError
@@ -21,6 +22,7 @@ from crowdsway.walkers.population import pace_at
 
 Impedance = Callable[[Complexes], Complexes]
 Properties = dict[str, Spread]
+_GAUSS = np.polynomial.legendre.leggauss(12)
 
 
 def at_own_pace(case: Case, density: float) -> Case:
@@ -32,8 +34,12 @@ def at_own_pace(case: Case, density: float) -> Case:
 
 def impedance_of(case: Case) -> Impedance:
     """Z (N s/m) of the case's walkers, averaged over their population, at the case's density."""
-    case = at_own_pace(case, case.most_walkers / (case.area or 1.0))
-    walker, model = case.crowd.properties, case.crowd.model
+    return crowd_impedance(at_own_pace(case, case.most_walkers / (case.area or 1.0)).crowd)
+
+
+def crowd_impedance(crowd: Crowd) -> Impedance:
+    """The same for a crowd at its own `gait_frequency`."""
+    walker, model = crowd.properties, crowd.model
     if model == "step-timing":
         placing, timing = _foot_placement(walker), timing_impedance(walker)
         return lambda s: placing(s) + timing(s)
@@ -63,7 +69,7 @@ def quadrature(spread: Spread) -> tuple[Floats, Floats]:
     """Points and weights that average over a property."""
     if not spread.spread:
         return np.array([spread.centre]), np.ones(1)
-    points, weights = np.polynomial.legendre.leggauss(12)
+    points, weights = _GAUSS
     if not spread.flat:
         points = TRUNCATION * points
         weights = weights * np.exp(-(points**2) / 2)

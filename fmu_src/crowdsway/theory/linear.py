@@ -21,7 +21,7 @@ from crowdsway.case.deck import normalised, shape_products, watched_shapes
 from crowdsway.case.schema import Case
 from crowdsway.errors import NotApplicableError
 from crowdsway.numpy_engine.variables import WALKERS, start_values
-from crowdsway.theory.average_walker import AverageWalker
+from crowdsway.theory.average_walker import AverageWalker, average_walker
 from crowdsway.theory.growth import SLOWEST_GROWTH
 from crowdsway.theory.rational import Rational
 
@@ -91,6 +91,13 @@ class CrowdedBridge:
         return vectors[:, felt] * np.sqrt(strengths[felt])
 
     @cached_property
+    def weight(self) -> float:
+        """The largest share that one walker's mass adds to a modal mass."""
+        return float(
+            (self.products.diagonal() / self.empty.mass.diagonal()).max() * self.walker.mass
+        )
+
+    @cached_property
     def surely_stable(self) -> float:
         """A crowd that cannot feed any motion as much power as the damping takes from it."""
         feeding = self.walker.strongest_feeding * self.products
@@ -133,26 +140,35 @@ class CrowdedBridge:
 
     def _roots(self, walkers: float, fit: Rational) -> Complexes:
         """The state is displacements, velocities, then the walkers' states for each felt motion."""
-        size, contact = len(self.products), self.contact
-        motions, inertia = contact.shape[1], np.diag(self.empty.mass)[:, None]
-        matrix = np.zeros((2 * size + motions * fit.c.size,) * 2)
-        velocity, states = slice(size, 2 * size), slice(2 * size, None)
-        matrix[: 2 * size, : 2 * size] = self._state_matrix(walkers)
-        matrix[velocity, velocity] -= walkers * fit.d * self.products / inertia
-        if fit.c.size:
-            matrix[velocity, states] = -walkers * _kron(fit.c[None], contact / inertia)
-            matrix[states, velocity] = _kron(fit.b[:, None], contact.T)
-            matrix[states, states] = _kron(fit.a, np.eye(motions))
+        size, key = len(self.products), fit.a.tobytes()
+        if key not in self._uncrowded:
+            self._uncrowded[key] = self._without_forces(fit)
+        matrix, velocity = self._uncrowded[key].copy(), slice(size, 2 * size)
+        if self.with_one_walker is not None:
+            matrix[: 2 * size, : 2 * size] = self.structure(walkers).state_matrix()
+        directly, by_state = self._pulls
+        matrix[velocity, velocity] -= walkers * fit.d * directly
+        matrix[velocity, 2 * size :] = _kron(-walkers * fit.c[None], by_state)
         roots = _resolved_roots(matrix)
         return roots[roots.imag >= 0]
 
-    def _state_matrix(self, walkers: float) -> Floats:
-        loaded = self.with_one_walker is not None
-        return self.structure(walkers).state_matrix() if loaded else self._empty_state_matrix
+    def _without_forces(self, fit: Rational) -> Floats:
+        """The part that depends only on a fit's poles, and not on the crowd's size or pace."""
+        size, motions = len(self.products), self.contact.shape[1]
+        matrix = np.zeros((2 * size + motions * fit.c.size,) * 2)
+        matrix[: 2 * size, : 2 * size] = self.empty.state_matrix()
+        matrix[2 * size :, size : 2 * size] = _kron(fit.b[:, None], self.contact.T)
+        matrix[2 * size :, 2 * size :] = _kron(fit.a, np.eye(motions))
+        return matrix
 
     @cached_property
-    def _empty_state_matrix(self) -> Floats:
-        return self.empty.state_matrix()
+    def _uncrowded(self) -> dict[bytes, Floats]:
+        return {}
+
+    @cached_property
+    def _pulls(self) -> tuple[Floats, Floats]:
+        inertia = self.empty.mass.diagonal()[:, None]
+        return self.products / inertia, self.contact / inertia
 
 
 class LinearSystem:
@@ -177,7 +193,7 @@ class LinearSystem:
         if self.plan.dampers:
             natural = np.append(natural, np.abs(natural_roots(self.structure())))
         within = natural.clip(min(hertz) * np.pi, max(hertz) * 4 * np.pi) == natural
-        return AverageWalker(self.case, natural[within])
+        return average_walker(self.case.crowd, natural[within])
 
     @cached_property
     def watched(self) -> Floats:
@@ -192,19 +208,24 @@ class LinearSystem:
         values[WALKERS] = walkers
         return assemble(self.plan, values)
 
+    def products(self, stretch: tuple[float, float]) -> Floats:
+        """G for a crowd on a stretch, with zeros for dampers and for modes that are not felt."""
+        if stretch not in self._products:
+            size, felt = self.plan.modes + self.plan.dampers, np.ix_(self.felt, self.felt)
+            products = np.zeros((size, size))
+            products[felt] = shape_products(self.case, stretch)[felt]
+            self._products[stretch] = products
+        return self._products[stretch]
+
     def crowded(
         self, factors: Factors = AS_GIVEN, stretch: tuple[float, float] | None = None
     ) -> CrowdedBridge:
         """One bridge with the crowd on `stretch`, by default the case's."""
-        stretch, size = stretch or self.case.stretch, self.plan.modes + self.plan.dampers
-        if stretch not in self._products:
-            felt = np.ix_(self.felt, self.felt)
-            self._products[stretch] = np.zeros((size, size))
-            self._products[stretch][felt] = shape_products(self.case, stretch)[felt]
+        stretch = stretch or self.case.stretch
         return CrowdedBridge(
             self.structure(factors),
             self.structure(factors, 1.0) if self.case.bridge.loaded else None,
-            self._products[stretch],
+            self.products(stretch),
             self.plan.modes,
             self.walker,
             (self.case.bridge.width or 1.0) * (stretch[1] - stretch[0]),

@@ -7,7 +7,6 @@ does not serve here: its poles are neither stable nor in conjugate pairs.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from crowdsway.arrays import Complexes, Floats
 
@@ -30,10 +29,13 @@ class Rational:
         return cls(np.zeros((0, 0)), np.zeros(0), np.zeros(0), value)
 
 
-def fit_rational(s: Complexes, values: Complexes, weights: Floats, tolerance: float) -> Rational:
-    """The lowest order whose weighted error, over the largest weighted value, is within tolerance.
+def fit_rationals(
+    s: Complexes, values: Complexes, weights: Floats, tolerance: float
+) -> list[Rational]:
+    """A fit for each row of `values`, all with the same poles.
 
-    If no order gets there, the result is the closest.
+    The order is the lowest whose weighted error, over the largest weighted value, is within
+    tolerance. If no order gets there, the result is the closest.
     """
     scale = float(np.abs(weights * values).max()) or 1.0
     fits = []
@@ -44,42 +46,35 @@ def fit_rational(s: Complexes, values: Complexes, weights: Floats, tolerance: fl
     return min(fits, key=lambda fit: fit[0])[1]
 
 
-def refitted(
-    like: Rational, s: Complexes, values: Complexes, weights: Floats, tolerance: float
-) -> Rational | None:
-    """A fit with the poles of a similar response's, which is far quicker; None if too poor."""
-    basis = _basis(like.a, like.b, s)
-    found = _least_squares(basis, values, weights)
-    if (
-        np.abs(weights * (basis @ found - values)).max()
-        > tolerance * np.abs(weights * values).max()
-    ):
-        return None
-    return Rational(like.a, like.b, found[:-1], float(found[-1]))
-
-
-def _fit(s: Complexes, values: Complexes, weights: Floats, order: int) -> tuple[float, Rational]:
+def _fit(
+    s: Complexes, values: Complexes, weights: Floats, order: int
+) -> tuple[float, list[Rational]]:
     pairs = np.quantile(s.imag, (np.arange(order // 2) + 0.5) / (order // 2)) * (1j - 0.1)
     a, b = _realised(np.append(pairs, [-s.imag.mean()] * (order % 2)))
     for _ in range(RELOCATIONS):
-        basis = _basis(a, b, s)
-        both = np.column_stack([basis, -values[:, None] * basis[:, :-1]])
+        basis = weights[:, None] * _basis(a, b, s)
+        # Whatever each row's own numerator could explain is taken out, leaving the denominator.
+        own, rest = np.linalg.qr(_real(basis))[0], _real(values[:, :, None] * basis)
+        rest = (rest - own @ (own.T @ rest)).reshape(-1, order + 1)
+        denominator = _least_squares(-rest[:, :-1], rest[:, -1:])[:, 0]
         # The zeros of the fitted denominator are better poles.
-        denominator = _least_squares(both, values, weights)[order + 1 :]
         a, b = _realised(np.linalg.eigvals(a - np.outer(b, denominator)).astype(complex))
-    basis = _basis(a, b, s)
-    found = _least_squares(basis, values, weights)
-    error = float(np.abs(weights * (basis @ found - values)).max())
-    return error, Rational(a, b, found[:-1], float(found[-1]))
+    basis, wanted = weights[:, None] * _basis(a, b, s), (weights * values).T
+    found = _least_squares(_real(basis), _real(wanted))
+    error = float(np.abs(basis @ found - wanted).max())
+    return error, [Rational(a, b, one[:-1], float(one[-1])) for one in found.T]
 
 
 def _realised(poles: Complexes) -> tuple[Floats, Floats]:
     """Real `a` and `b` for these poles and their conjugates, made stable."""
-    blocks = [
-        np.array([[-abs(p.real), p.imag], [-p.imag, -abs(p.real)]] if p.imag else [[-abs(p.real)]])
-        for p in poles[poles.imag >= 0]
-    ]
-    return block_diag(*blocks), np.concatenate([np.eye(len(block))[0] for block in blocks])
+    size = np.count_nonzero(poles.imag == 0) + 2 * np.count_nonzero(poles.imag > 0)
+    a, b, at = np.zeros((size, size)), np.zeros(size), 0
+    for pole in poles[poles.imag >= 0].tolist():
+        a[at, at], b[at] = -abs(pole.real), 1
+        if pole.imag:
+            a[at, at + 1], a[at + 1, at], a[at + 1, at + 1] = pole.imag, -pole.imag, a[at, at]
+        at += 1 + bool(pole.imag)
+    return a, b
 
 
 def _basis(a: Floats, b: Floats, s: Complexes) -> Complexes:
@@ -89,8 +84,11 @@ def _basis(a: Floats, b: Floats, s: Complexes) -> Complexes:
     return np.column_stack([states, np.ones(s.size)])
 
 
-def _least_squares(columns: Complexes, values: Complexes, weights: Floats) -> Floats:
-    weighted = weights[:, None] * np.column_stack([columns, values])
-    real = np.vstack([weighted.real, weighted.imag])
-    sizes = np.linalg.norm(real[:, :-1], axis=0) + 1e-300
-    return np.linalg.lstsq(real[:, :-1] / sizes, real[:, -1])[0] / sizes
+def _real(columns: Complexes) -> Floats:
+    """The real parts of the rows, and under them the imaginary ones."""
+    return np.concatenate([columns.real, columns.imag], axis=-2)
+
+
+def _least_squares(columns: Floats, wanted: Floats) -> Floats:
+    sizes = np.linalg.norm(columns, axis=0) + 1e-300
+    return np.linalg.lstsq(columns / sizes, wanted)[0] / sizes[:, None]

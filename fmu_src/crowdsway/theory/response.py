@@ -66,7 +66,7 @@ def steady_response(bridge: CrowdedBridge, walkers: float) -> Response | None:
     roots = bridge.roots(walkers)
     if roots.real.max() > SLOWEST_GROWTH:
         return None
-    omega, power = _spectrum(crowd, roots, float(bridge.walker.natural.max()))
+    omega, power = _spectrum(crowd, roots, walker.highest)
     structure, s = bridge.structure(walkers), 1j * omega[:, None, None]
     crowding = walkers * walker.impedance(1j * omega)[:, None, None] * bridge.products
     stiffness = (structure.mass * s + structure.damping + crowding) * s + structure.stiffness

@@ -1,6 +1,7 @@
 """The critical crowd that a measured host would find."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from crowdsway.case import deck
 from crowdsway.case.plans import port_shapes
 from crowdsway.case.schema import Case
 from crowdsway.errors import NotApplicableError
+from crowdsway.theory.average_walker import AverageWalker
 from crowdsway.theory.crossing import lowest_crossing
 from crowdsway.theory.impedance import at_own_pace
 from crowdsway.theory.linear import LinearSystem
@@ -35,9 +37,9 @@ def critical_in_host(
             else case
         )
         bridge = LinearSystem(paced.varied(bridge=changed, run=fine)).crowded()
-        own = bridge.walker.impedance
-        bridge.walker.impedance = lambda s: gain * np.exp(-s * delay) * own(s)
-        onset = lowest_crossing(bridge)
+        hosted = AverageWalker(bridge.walker.crowd, bridge.walker.bands)
+        hosted.impedance = lambda s: gain * np.exp(-s * delay) * bridge.walker.impedance(s)
+        onset = lowest_crossing(replace(bridge, walker=hosted))
         return onset.walkers if onset else None
     return None
 
