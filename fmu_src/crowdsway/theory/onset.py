@@ -6,12 +6,14 @@ matrices with it, and they show every growing motion, whether or not the search 
 
 import math
 from dataclasses import replace
+from functools import cache
 
 from scipy.optimize import brentq
 
 from crowdsway import limits
 from crowdsway.errors import NotApplicableError
 from crowdsway.theory.crossing import Onset, lowest_crossing
+from crowdsway.theory.estimate import Estimate
 from crowdsway.theory.growth import SLOWEST_GROWTH, grows
 from crowdsway.theory.linear import CrowdedBridge, within_precision
 from crowdsway.walkers.population import DENSEST_PACED
@@ -22,6 +24,8 @@ RUNG = math.sqrt(2)
 """Smaller crowds are tried in steps of this factor: a crowd's mass can also end an instability."""
 PACED_RUNG = 1.08
 """A pace that falls with the crowd can pass a mode by, so a confirmed onset looks more closely."""
+NARROW = 1.01
+"""Across a few of these factors the growth rate is taken as straight."""
 _DISAGREE = "the search for the critical crowd and the eigenvalues disagree"
 LOWEST_RUNG = 1e-3
 HEAVIEST_CROWD = 20.0
@@ -50,26 +54,40 @@ def confirmed_onset(bridge: CrowdedBridge) -> Onset | None:
 
 @within_precision()
 def first_unstable(
-    bridge: CrowdedBridge, most: float, least: float = 0.0, fine: bool = False
+    bridge: CrowdedBridge,
+    most: float,
+    least: float = 0.0,
+    rung: float = RUNG,
+    guess: float = math.inf,
+    estimate: bool = False,
 ) -> float | None:
-    """The smallest crowd from `least` to `most` with a growing eigenvalue, to within 0.01 %."""
+    """The smallest crowd from `least` to `most` with a growing eigenvalue, to about 0.01 %.
+
+    A `guess` only adds a rung on either side of itself: if it is good, no search follows. If an
+    `estimate` is allowed, it passes over the rungs that are clearly stable.
+    """
     if most <= bridge.surely_stable:
         return None
-    excess: dict[float, float] = {}
 
+    @cache
     def growth(walkers: float) -> float:
-        if walkers not in excess:
-            excess[walkers] = bridge.growth_rate(walkers) - SLOWEST_GROWTH
-        return excess[walkers]
+        return bridge.growth_rate(walkers) - SLOWEST_GROWTH
 
-    if least > bridge.surely_stable and growth(least) > 0:
+    def unstable(walkers: float) -> bool:
+        return not (rough and rough.clearly_stable(walkers)) and growth(walkers) > 0
+
+    rough, low = Estimate(bridge) if estimate else None, max(least, 0.99 * bridge.surely_stable)
+    if least > bridge.surely_stable and unstable(least):
         return least
-    rung = PACED_RUNG if bridge.walker.crowd.pace_follows_density and fine else RUNG
-    low = max(least, 0.99 * bridge.surely_stable)
     while low < most:
-        high = min(most, rung * max(low, LOWEST_RUNG * most))
-        if growth(high) > 0:
-            return low if growth(low) > 0 else float(brentq(growth, low, high, rtol=1e-4))
+        close = (at for at in (guess / NARROW, guess * NARROW) if at > low)
+        high = min(most, rung * max(low, LOWEST_RUNG * most), *close)
+        if unstable(high):
+            if growth(low) > 0:
+                return (rough and first_unstable(bridge, low, least, rung)) or low
+            if high > NARROW**3 * low:
+                return float(brentq(growth, low, high, rtol=1e-4))
+            return low + (high - low) * growth(low) / (growth(low) - growth(high))
         low = high
     return None
 
@@ -77,7 +95,7 @@ def first_unstable(
 def _paced_onset(bridge: CrowdedBridge) -> Onset | None:
     """The eigenvalues find it, and the search over frequency confirms it at that crowd's pace."""
     jammed = min(DENSEST_PACED * bridge.area, _heaviest(bridge))
-    walkers = first_unstable(bridge, jammed, fine=True)
+    walkers = first_unstable(bridge, jammed, rung=PACED_RUNG)
     at_one_pace = replace(bridge, walker=bridge.walker_of(walkers or jammed))
     if walkers is None:  # The pace falls no further.
         beyond = confirmed_onset(at_one_pace)
@@ -94,5 +112,4 @@ def _crosses(bridge: CrowdedBridge, walkers: float) -> bool:
 
 
 def _heaviest(bridge: CrowdedBridge) -> float:
-    share = (bridge.products.diagonal() / bridge.empty.mass.diagonal()).max() * bridge.walker.mass
-    return min(float(limits.WALKERS), HEAVIEST_CROWD / share) if share else 0.0
+    return min(float(limits.WALKERS), HEAVIEST_CROWD / bridge.weight) if bridge.weight else 0.0
