@@ -9,6 +9,7 @@ import numpy as np
 
 from crowdsway.arrays import Floats
 from crowdsway.case.bridge import SHAPE_KEYS, Shape
+from crowdsway.case.fields import Section
 
 if TYPE_CHECKING:
     from crowdsway.case.schema import Case
@@ -100,8 +101,12 @@ def with_only(case: Case, indices: Sequence[int]) -> Case:
     """The same case with only some of its modes."""
     if list(indices) == list(range(len(case.bridge.modes))):
         return case
-    modes = tuple(case.bridge.modes[index] for index in indices)
-    return case.model_copy(update={"bridge": case.bridge.model_copy(update={"modes": modes})})
+    return with_parts(case, modes=tuple(case.bridge.modes[index] for index in indices))
+
+
+def with_parts(case: Case, **parts: tuple[Section, ...]) -> Case:
+    """The case with other `modes`, `dampers` or `dashpots`, which the caller knows to be valid."""
+    return case.model_copy(update={"bridge": case.bridge.model_copy(update=parts)})
 
 
 def _evaluate(shape: Shape, positions: Floats, span: float) -> Floats:

@@ -35,6 +35,11 @@ class Run(Section):
     substep_angle: Positive = Field(
         0.15, ge=1e-3, le=0.75, description="rad: the most a walker advances in one substep"
     )
+    fast: bool = Field(
+        False,
+        strict=True,
+        description="Our own runs predict the inputs, over a longer step that is as accurate",
+    )
 
     @model_validator(mode="after")
     def _bounded(self) -> Self:
@@ -130,8 +135,9 @@ class Case(Section):
     def replace(self, **tables: Any) -> Self:
         """A validated copy with some keys changed: `replace(crowd={"walkers": 150})`.
 
-        A key set to None is removed. `walkers` and `density` replace each other. A doubtful value
-        that the change brings in raises a `CaseWarning`.
+        A key set to None is removed. `walkers` and `density` replace each other. A step or other
+        setting of the scheme is used as given, so it ends `run.fast`. A doubtful value that the
+        change brings in raises a `CaseWarning`.
         """
         return self.varied(**tables)._with_warnings(case_warnings(self))
 
@@ -154,15 +160,18 @@ class Case(Section):
 
     def varied(self, **tables: Any) -> Self:
         """`replace` without its warnings."""
-        data = self.to_dict()
+        # Tables that stay as they are need not be checked again.
+        data = dict(self) | self.model_dump(mode="json", exclude_none=True, include=set(tables))
         if isinstance(tables.get("crowd"), dict) and tables["crowd"].keys() & {
             "walkers",
             "density",
         }:
             tables["crowd"] = {"walkers": None, "density": None} | tables["crowd"]
+        if isinstance(tables.get("run"), dict) and tables["run"].keys() - {"duration"}:
+            tables["run"] = {"fast": False} | tables["run"]
         for name, change in tables.items():
             if isinstance(change, dict):
-                merged = data.get(name, {}) | change
+                merged = (data.get(name) or {}) | change
                 change = {key: value for key, value in merged.items() if value is not None}
             data[name] = change
         return self.validated(data, self._source, inputs=self._inputs)

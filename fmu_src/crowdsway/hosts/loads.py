@@ -56,7 +56,7 @@ def export_loads(
             f"{case.source}: run.duration: the history would pass the limit of "
             f"{limits.HISTORY_VALUES} values; shorten the run or use fewer nodes"
         )
-    case = case.varied(ports={"kind": "nodal"})
+    case = case.varied(ports={"kind": "nodal"}, run={"fast": False})
     run = simulate(case, engine=engine, progress=progress)
     time, force = run.history.time, run.history.force
     labels = [str(label) for label in case.ports.nodes or range(1, nodes + 1)]

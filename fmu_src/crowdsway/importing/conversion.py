@@ -217,7 +217,7 @@ def _case_tables(
             "walkers": 100,
             "gait_frequency": {"mean": 0.9, "sd": 0.08},
         },
-        "run": {"duration": min(300.0, 1e6 * step), "step": step},
+        "run": {"duration": min(300.0, 1e6 * step), "step": step, "fast": True},
     }
 
 
