@@ -94,6 +94,11 @@ def busy(case, **ports):
     )
 
 
+def in_place(case):
+    """With walkers who stay where they are, and so keep their shapes in the C engine."""
+    return case.replace(crowd={"speed": 0.0, "speed_follows_density": False})
+
+
 def numpy_crowd(case):
     """The NumPy engine's crowd, outside any FMU."""
     part = crowd_component(case)

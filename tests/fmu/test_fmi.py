@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 
 import crowdsway
 from fmi_host import KINDS, Host, built, unpacked
-from support import FIG3, FIG8, LAWS, NORTH, busy, python
+from support import FIG3, FIG8, LAWS, NORTH, busy, in_place, python
 
 every_kind = pytest.mark.parametrize("kind", KINDS)
 BUSY = busy(NORTH)
@@ -76,8 +76,9 @@ def test_all_kinds_have_the_same_variables():
 
 @every_kind
 @pytest.mark.parametrize("model", ["crowd", "bridge"])
-def test_rollback_serialization_and_reset_are_exact(kind, model):
-    with Host(BUSY, kind, model).start() as host, Host(BUSY, kind, model) as other:
+@pytest.mark.parametrize("case", [BUSY, in_place(BUSY)], ids=["moving", "in place"])
+def test_rollback_serialization_and_reset_are_exact(kind, model, case):
+    with Host(case, kind, model).start() as host, Host(case, kind, model) as other:
         opening = drive(host, 15)
         handle, data, time = host.call("getFMUstate"), host.serialized(), host.time
         expected = drive(host, 200)

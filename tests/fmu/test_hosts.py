@@ -16,7 +16,7 @@ import crowdsway
 from crowdsway.c_engine.compiler import fmi_headers, zig_cc
 from crowdsway.c_engine.platforms import PLATFORMS
 from fmi_host import built, unpacked
-from support import FIG3, LAWS, NORTH, busy, needs, python, run
+from support import FIG3, LAWS, NORTH, busy, in_place, needs, python, run
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the test hosts are run on Linux")
 HOSTS = Path(__file__).with_name("hosts")
@@ -161,9 +161,14 @@ def answers_everywhere(host_program, case, files, fmi, tmp_path_factory):
         "WINEDEBUG": "-all",
         "WINEPREFIX": str(tmp_path_factory.getbasetemp() / "wine"),
     }
-    runners = {LINUX: [], ARM: ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"], WINDOWS: ["wine"]}
+    runners = (
+        (LINUX, []),
+        (LINUX, ["qemu-x86_64", "-cpu", "Nehalem"]),  # It has no fused multiply-add.
+        (ARM, ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"]),
+        (WINDOWS, ["wine"]),
+    )
     answers = set()
-    for platform, runner in runners.items():
+    for platform, runner in runners:
         arguments = coupling_arguments(
             case, files, lambda fmu, p=platform: library(fmu, p), steps=1000
         )
@@ -298,7 +303,8 @@ def test_the_engine_has_no_global_state(tmp_path):
 def test_random_calls_and_forged_states_under_asan_ubsan_and_valgrind(host_program, law, fmi):
     needs("gcc", "valgrind")
     motion = {"phase": "velocity", "equivalent-damper": "displacement"}.get(law, "acceleration")
-    files = built(busy(LAWS[law]), f"native {fmi}", input=motion, probe=True)
+    case = in_place(busy(LAWS[law])) if fmi == 3 else busy(LAWS[law])
+    files = built(case, f"native {fmi}", input=motion, probe=True)
     calls = int(os.environ.get("FUZZ_CALLS", 60_000))
     for model in ("crowd", "bridge", "probe") if law == "foot-placement" else ("crowd",):
         fmu = files[f"{model}.fmu"]

@@ -21,7 +21,7 @@ from crowdsway.parallel import in_parallel
 FLAGS = (
     *("-std=c11", "-O2", "-g0", "-fPIC", "-fvisibility=hidden", "-fno-math-errno"),
     *("-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Werror"),
-    # Fused multiply-adds round once, so they would change the bits between processors.
+    # Only the multiply-adds that the source fuses itself are the same on every processor.
     "-ffp-contract=off",
 )
 SCALAR = ("-DSCALAR", "-fno-vectorize", "-fno-slp-vectorize")

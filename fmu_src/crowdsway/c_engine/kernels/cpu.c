@@ -9,7 +9,7 @@ Isa best_isa(void) {
     __cpuid(0, a, b, c, d);
     if (a < 7) return ISA_BASELINE;
     __cpuid(1, a, b, c, d);
-    if (!(c & bit_OSXSAVE) || !(c & bit_AVX)) return ISA_BASELINE;
+    if (!(c & bit_OSXSAVE) || !(c & bit_AVX) || !(c & bit_FMA)) return ISA_BASELINE;
     __asm__("xgetbv" : "=a"(enabled), "=d"(d) : "c"(0));
     __cpuid_count(7, 0, a, b, c, d);
     if ((enabled & 0x06) != 0x06 || !(b & bit_AVX2)) return ISA_BASELINE;

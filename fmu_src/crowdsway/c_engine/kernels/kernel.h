@@ -30,33 +30,75 @@ static size_t clear_fallen(Walkers w, size_t columns, const Mask *upright) {
     return fallen;
 }
 
-INLINE Pack step_pack(Step *step, size_t columns, Walkers w, Deck deck, double h, size_t *fallen) {
-    const Outcome outcome = step(w, deck, h);
-    if (!any(outcome.upright == 0)) return outcome.force;
+INLINE Outcome step_pack(Step *step, size_t columns, Walkers w, Deck deck, double h,
+                         size_t *fallen) {
+    Outcome outcome = step(w, deck, h);
+    if (!any(outcome.upright == 0)) return outcome;
     const Mask upright = outcome.upright;
     *fallen += clear_fallen(w, columns, &upright);
-    return choose(outcome.upright, outcome.force, all(0));
+    outcome.pull = choose(outcome.upright, outcome.pull, all(0));
+    return outcome;
+}
+
+/* A sum over the walkers, kept in LANES parts whatever the width of a pack. */
+typedef struct {
+    Pack part[LANES / PACK];
+} Sum;
+
+INLINE void add_product(Sum *sum, size_t first, Pack a, Pack b) {
+    Pack *part = sum->part + first % LANES / PACK;
+    *part = fused(a, b, *part);
+}
+
+INLINE double total(Sum sum) {
+    double lane[LANES];
+    memcpy(lane, &sum, sizeof lane);
+    for (size_t k = 0; k < 8; k++) lane[k] += lane[k + 8];
+    for (size_t k = 0; k < 4; k++) lane[k] += lane[k + 4];
+    return (lane[0] + lane[2]) + (lane[1] + lane[3]);
 }
 
 INLINE size_t advance_uniform(Step *step, size_t columns, const Table table, Motion motion,
                               double h, double *force) {
     const Deck deck = {all(motion.acceleration), all(motion.jerk), all(motion.velocity)};
-    Pack sums[LANES / PACK] = {0};
+    Sum sum = {{0}};
     size_t fallen = 0;
-    for (size_t i = 0; i < table.count; i += PACK)
-        sums[i % LANES / PACK] += step_pack(step, columns, pack_at(&table, i), deck, h, &fallen);
-    double lane[LANES];
-    memcpy(lane, sums, sizeof lane);
-    for (size_t k = 0; k < 8; k++) lane[k] += lane[k + 8];
-    for (size_t k = 0; k < 4; k++) lane[k] += lane[k + 4];
-    *force = (lane[0] + lane[2]) + (lane[1] + lane[3]);
+    for (size_t i = 0; i < table.count; i += PACK) {
+        const Outcome outcome = step_pack(step, columns, pack_at(&table, i), deck, h, &fallen);
+        add_product(&sum, i, outcome.size, outcome.pull);
+    }
+    *force = total(sum);
+    return fallen;
+}
+
+/* For walkers who stay in place, and so keep each port's shape in a column after the law's. */
+INLINE size_t advance_in_place(Step *step, size_t columns, const Table table, size_t ports,
+                               const Motion *motion, double h, double *force) {
+    Sum sums[MOST_KEPT_SHAPES];
+    size_t fallen = 0;
+    for (size_t k = 0; k < ports; k++) sums[k] = (Sum){{0}};
+    for (size_t i = 0; i < table.count; i += PACK) {
+        const Walkers w = pack_at(&table, i);
+        Pack shape = get(w, columns);
+        Deck deck = {shape * motion->acceleration, shape * motion->jerk, shape * motion->velocity};
+        for (size_t k = 1; k < ports; k++) {
+            shape = get(w, columns + k);
+            deck = (Deck){fused(shape, motion[k].acceleration, deck.acceleration),
+                          fused(shape, motion[k].jerk, deck.jerk),
+                          fused(shape, motion[k].velocity, deck.velocity)};
+        }
+        const Outcome outcome = step_pack(step, columns, w, deck, h, &fallen);
+        for (size_t k = 0; k < ports; k++)
+            add_product(sums + k, i, get(w, columns + k), outcome.size * outcome.pull);
+    }
+    for (size_t k = 0; k < ports; k++) force[k] = total(sums[k]);
     return fallen;
 }
 
 INLINE Pack feel(const double *pairs, const uint32_t *offset, Pack along) {
     Pack cell[2];
     gather_pairs(pairs, offset, cell);
-    return cell[0] + along * cell[1];
+    return fused(along, cell[1], cell[0]);
 }
 
 INLINE size_t advance_on_ports(Step *step, size_t columns, const Table table, Ports *ports,
@@ -76,8 +118,9 @@ INLINE size_t advance_on_ports(Step *step, size_t columns, const Table table, Po
             const Deck deck = {feel(at.pairs[ACCELERATION], offset + i, along),
                                feel(at.pairs[JERK], offset + i, along),
                                feel(at.pairs[DECK_VELOCITY], offset + i, along)};
-            const Pack forces =
+            const Outcome outcome =
                 step_pack(step, columns, pack_at(&table, first + i), deck, h, &fallen);
+            const Pack forces = outcome.size * outcome.pull;
             store_pairs(loads + i, forces, forces * along);
         }
         UNROLL(4)
@@ -100,9 +143,17 @@ static void walk(Table *table, double time, void (*relocate)(void *, size_t), vo
 }
 
 #define DEFINE_LAW(name)                                                                           \
-    static size_t name##_advance(Table *table, Ports *ports, const Motion *deck, double h,         \
+    static size_t name##_uniform(Table *table, Ports *ports, const Motion *deck, double h,         \
                                  double *force) {                                                  \
-        if (!ports) return advance_uniform(name##_step, name##_columns, *table, *deck, h, force);  \
+        (void)ports;                                                                               \
+        return advance_uniform(name##_step, name##_columns, *table, *deck, h, force);              \
+    }                                                                                              \
+    static size_t name##_in_place(Table *table, Ports *ports, const Motion *deck, double h,        \
+                                  double *force) {                                                 \
+        return advance_in_place(name##_step, name##_columns, *table, ports->kept, deck, h, force); \
+    }                                                                                              \
+    static size_t name##_on_ports(Table *table, Ports *ports, const Motion *deck, double h,        \
+                                  double *force) {                                                 \
         return advance_on_ports(name##_step, name##_columns, *table, ports, deck, h, force);       \
     }                                                                                              \
     static void name##_phasors(const Table *table, size_t first, double sway[LANES],               \
@@ -112,8 +163,14 @@ static void walk(Table *table, double time, void (*relocate)(void *, size_t), vo
             store(sway + i, phasor.x), store(lead + i, phasor.v);                                  \
         }                                                                                          \
     }                                                                                              \
-    static const Law name = {name##_properties, name##_columns, name##_conflict, name##_rate,      \
-                             name##_start,      name##_repace,  name##_advance,  name##_phasors}
+    static const Law name = {name##_properties,                                                    \
+                             name##_columns,                                                       \
+                             name##_conflict,                                                      \
+                             name##_rate,                                                          \
+                             name##_start,                                                         \
+                             name##_repace,                                                        \
+                             {name##_uniform, name##_in_place, name##_on_ports},                   \
+                             name##_phasors}
 
 DEFINE_LAW(van_der_pol);
 DEFINE_LAW(inverted_pendulum);

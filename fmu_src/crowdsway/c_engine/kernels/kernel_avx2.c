@@ -5,7 +5,8 @@
 #include "law.h"
 
 #if defined(__x86_64__) && defined(VECTORS)
-#pragma clang attribute push(__attribute__((target("avx2"))), apply_to = function)
+#pragma clang attribute push(__attribute__((target("avx2,fma"))), apply_to = function)
+#define PROCESSOR_FUSES
 #define PACK 8
 #define KERNEL avx2_kernel
 #include "kernel.h"

@@ -17,12 +17,16 @@ typedef struct {
 enum { ACCELERATION, JERK, DECK_VELOCITY, FIELDS };
 
 /* Working space. For each field, `value` has one entry a station and `pairs` two: the value and
- * its rise to the next station, which one load fetches. */
+ * its rise to the next station, which one load fetches. A crowd that walks in place on a few ports
+ * needs none of it: the table has each walker's shapes, in `kept` columns after the law's. */
 struct Ports {
     const CrowdPlan *plan;
     double *value[FIELDS], *pairs[FIELDS], *line;
     CellLoad *load;
+    size_t kept;
 };
+
+enum { MOST_KEPT_SHAPES = 10 };
 
 /* How many doubles lie behind all but `load`. */
 static inline size_t port_space(size_t stations) { return (3 * FIELDS + 1) * stations; }
@@ -33,7 +37,8 @@ static inline Ports ports_in(const CrowdPlan *plan, double *space, CellLoad *loa
                    {space, space + n, space + 2 * n},
                    {space + 3 * n, space + 5 * n, space + 7 * n},
                    space + 9 * n,
-                   load};
+                   load,
+                   0};
 }
 
 static inline bool same_bands(const CrowdPlan *plan, size_t first, size_t count) {

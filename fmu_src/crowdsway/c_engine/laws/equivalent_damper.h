@@ -19,7 +19,7 @@ static void equivalent_damper_start(const double *property, double chance, doubl
 }
 
 INLINE Outcome equivalent_damper_step(Walkers w, Deck deck, double h) {
-    return steady(-get(w, ED_C) * velocity_after(deck, all(h)));
+    return steady(-get(w, ED_C), velocity_after(deck, all(h)));
 }
 
 INLINE Sway equivalent_damper_phasor(Walkers w) {

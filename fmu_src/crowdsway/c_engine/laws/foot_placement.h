@@ -40,10 +40,11 @@ static void foot_placement_start(const double *property, double chance, double *
  * (sinh Wt - Wt)/W^3 leave an error of 1e-13 a substep, and 3e-7 at the longest allowed. */
 INLINE Sway swing(Sway s, Pack w2, Pack acceleration, Pack jerk, Pack t) {
     const Pack tt = t * t, q = w2 * tt;
-    const Pack s2 = tt * (1 / 2. + q * (1 / 24. + q * (1 / 720. + q * (1 / 40320.))));
-    const Pack s3 = tt * t * (1 / 6. + q * (1 / 120. + q * (1 / 5040.)));
-    const Pack push = w2 * s.x - acceleration, rise = w2 * s.v - jerk;
-    return (Sway){s.x + s.v * t + push * s2 + rise * s3, s.v + push * (t + w2 * s3) + rise * s2};
+    const Pack s2 = tt * cubic(q, 1 / 2., 1 / 24., 1 / 720., 1 / 40320.);
+    const Pack s3 = tt * t * fused(q, fused(q, 1 / 5040., 1 / 120.), 1 / 6.);
+    const Pack push = fused(w2, s.x, -acceleration), rise = fused(w2, s.v, -jerk);
+    return (Sway){fused(rise, s3, fused(push, s2, fused(s.v, t, s.x))),
+                  fused(rise, s2, fused(push, fused(w2, s3, t), s.v))};
 }
 
 static void foot_placement_repace(const double *property, double *walker) {
@@ -67,7 +68,7 @@ INLINE Outcome place_feet(Walkers w, Deck deck, double h, Pack lasts(Walkers, Pa
         const Mask absolute = get(w, FP_PER_W) < 0;
         const Pack sensed =
             any(absolute) ? choose(absolute, s.v + velocity_after(deck, first), s.v) : s.v;
-        s.x = choose(lands, -sensed * magnitude(get(w, FP_PER_W)) - margin, s.x);
+        s.x = choose(lands, fused(-sensed, magnitude(get(w, FP_PER_W)), -margin), s.x);
         next += choose(lands, lasts(w, magnitude(stance), s.x), all(0));
         s = swing(s, w2, acceleration_after(deck, first), deck.jerk, h - first);
         /* Padding has no stance, and would land on every step. */
@@ -75,7 +76,7 @@ INLINE Outcome place_feet(Walkers w, Deck deck, double h, Pack lasts(Walkers, Pa
         put(w, FP_STANCE, stance);
     }
     put(w, FP_Z, s.x), put(w, FP_V, s.v), put(w, FP_COUNTDOWN, next);
-    return steady(-get(w, FP_M) * w2 * s.x);
+    return steady(-get(w, FP_M) * w2, s.x);
 }
 
 INLINE Pack as_usual(Walkers w, Pack usual, Pack z) {

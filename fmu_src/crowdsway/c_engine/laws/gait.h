@@ -4,7 +4,7 @@
 #define GAIT_H
 
 #include "law.h"
-#include "pack.h"
+#include "turns.h"
 
 #define GRAVITY 9.81
 
@@ -39,20 +39,21 @@ typedef struct {
 } Deck;
 
 INLINE Pack acceleration_after(Deck deck, Pack time) {
-    return deck.acceleration + deck.jerk * time;
+    return fused(deck.jerk, time, deck.acceleration);
 }
 
 INLINE Pack velocity_after(Deck deck, Pack time) {
-    return deck.velocity + (deck.acceleration + deck.jerk * (time * 0.5)) * time;
+    return fused(acceleration_after(deck, time * 0.5), time, deck.velocity);
 }
 
-/* What a substep gives: each walker's force on the deck at its end, and who still stands. */
+/* What a substep gives: who still stands, and each walker's force on the deck at its end. That
+ * comes as two factors, so that their product can be fused into the sum. */
 typedef struct {
-    Pack force;
+    Pack size, pull;
     Mask upright;
 } Outcome;
 
-INLINE Outcome steady(Pack force) { return (Outcome){force, all(0) == all(0)}; }
+INLINE Outcome steady(Pack size, Pack pull) { return (Outcome){size, pull, all(0) == all(0)}; }
 
 static inline double greater(double a, double b) { return a > b ? a : b; }
 

@@ -26,7 +26,8 @@ typedef struct {
 INLINE Pack pendulum_f(const void *law, Pack x, Pack v, Pack push) {
     const Pendulum *p = law;
     const Pack u = x - p->foot;
-    return p->lambda * v * (v * v - p->nu2 * (u * u - p->a2)) + (push - p->omega2 * u);
+    const Pack excess = fused(v, v, -p->nu2 * fused(u, u, -p->a2));
+    return fused(p->lambda * v, excess, fused(-p->omega2, u, push));
 }
 
 static Error inverted_pendulum_conflict(const double *least, const double *most) {
@@ -92,7 +93,7 @@ INLINE Outcome inverted_pendulum_step(Walkers w, Deck deck, double h) {
     }
     f = pendulum_f(&law, s.x, s.v, NO_PUSH);
     put(w, IP_X, s.x), put(w, IP_V, s.v), put(w, IP_F, f);
-    return (Outcome){get(w, IP_M) * f, magnitude(s.x * law.foot) <= 2 * law.foot * law.foot};
+    return (Outcome){get(w, IP_M), f, magnitude(s.x * law.foot) <= 2 * law.foot * law.foot};
 }
 
 INLINE Sway inverted_pendulum_phasor(Walkers w) {

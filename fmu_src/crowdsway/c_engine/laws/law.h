@@ -29,6 +29,9 @@ typedef struct {
 
 typedef struct Ports Ports;
 
+/* How the walkers meet the deck: all alike, each at a fixed place, or through the stations. */
+typedef enum { UNIFORM, IN_PLACE, ON_PORTS, CONTACTS } Contact;
+
 typedef struct {
     size_t properties, columns;
     Error (*conflict)(const double *least, const double *most);
@@ -36,8 +39,9 @@ typedef struct {
     void (*start)(const double *property, double chance, double *walker);
     /* Take on a new gait_frequency in mid-stride. A law that has one has it as OWN_PROPERTY. */
     void (*repace)(const double *property, double *walker);
-    /* One substep. `ports` is NULL for one uniform port. Returns how many walkers fell. */
-    size_t (*advance)(Table *table, Ports *ports, const Motion *deck, double h, double *force);
+    /* One substep. Returns how many walkers fell. */
+    size_t (*advance[CONTACTS])(Table *table, Ports *ports, const Motion *deck, double h,
+                                double *force);
     void (*phasors)(const Table *table, size_t first, double sway[LANES], double lead[LANES]);
 } Law;
 

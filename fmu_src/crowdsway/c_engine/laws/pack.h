@@ -1,13 +1,12 @@
 /* A Pack is PACK doubles, one a walker. With PACK 1 it is a double and all is plain C11, so any
- * compiler builds these sources. Lanes never mix and nothing is fused, so every width gives the
- * same bits. */
+ * compiler builds these sources. Lanes never mix and the compiler fuses nothing of its own
+ * accord, so every width gives the same bits. */
 #ifndef PACK_H
 #define PACK_H
 
 #include <math.h>
+#include <stdint.h>
 #include <string.h>
-
-#include "elementary.h"
 
 #if PACK > 1
 /* Packs pass only between inlined functions, so no calling convention applies to them. */
@@ -89,19 +88,6 @@ INLINE void store_pairs(void *to, Pack first, Pack second) {
     const double pairs[2] = {first, second};
 #endif
     memcpy(to, &pairs, sizeof pairs);
-}
-
-/* The part of an angle, in turns, that lies between -1/2 and 1/2. */
-INLINE Pack wrapped(Pack turns) { return turns - ((turns + ROUNDER) - ROUNDER); }
-
-/* cos(2 pi turns) to 5e-14, as the sine series about the nearest zero. */
-INLINE Pack cos_turns(Pack turns) {
-    const Pack x = TURN * (0.25 - magnitude(wrapped(turns))), q = x * x, qq = q * q;
-    const Pack even =
-        1 +
-        qq * (1 / 120. + qq * (1 / 362880. + qq * (1 / 6227020800. + qq * (1 / 355687428096000.))));
-    const Pack odd = 1 / 6. + qq * (1 / 5040. + qq * (1 / 39916800. + qq * (1 / 1307674368000.)));
-    return x * (even - q * odd);
 }
 
 #endif

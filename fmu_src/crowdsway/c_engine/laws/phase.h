@@ -1,5 +1,4 @@
-/* theta' = 2 pi f_g - c y'' cos(theta + xi), force G cos theta: see walkers/phase.py.
- * Angles are kept in turns, which wrap exactly. */
+/* theta' = 2 pi f_g - c y'' cos(theta + xi), force G cos theta: see walkers/phase.py. */
 #include "gait.h"
 
 enum { PH_FREQUENCY = OWN_PROPERTY, PH_FORCE, PH_SENSITIVITY, PH_LAG, phase_properties };
@@ -27,13 +26,14 @@ static void phase_repace(const double *property, double *walker) {
 INLINE Outcome phase_step(Walkers w, Deck deck, double h) {
     const Pack pace = get(w, PH_PACE), c = get(w, PH_C), before = get(w, PH_THETA);
     const Pack lagged = before + get(w, PH_XI), middle = c * acceleration_after(deck, all(h / 2));
-    const Pack k1 = pace - c * deck.acceleration * cos_turns(lagged);
-    const Pack k2 = pace - middle * cos_turns(lagged + h / 2 * k1);
-    const Pack k3 = pace - middle * cos_turns(lagged + h / 2 * k2);
-    const Pack k4 = pace - c * acceleration_after(deck, all(h)) * cos_turns(lagged + h * k3);
-    const Pack theta = wrapped(before + h / 6 * (k1 + 2 * (k2 + k3) + k4));
+    const Pack end = c * acceleration_after(deck, all(h));
+    const Pack k1 = fused(-c * deck.acceleration, cos_turns(lagged), pace);
+    const Pack k2 = fused(-middle, cos_turns(fused(h / 2, k1, lagged)), pace);
+    const Pack k3 = fused(-middle, cos_turns(fused(h / 2, k2, lagged)), pace);
+    const Pack k4 = fused(-end, cos_turns(fused(h, k3, lagged)), pace);
+    const Pack theta = wrapped(fused(h / 6, fused(2, k2 + k3, k1) + k4, before));
     put(w, PH_THETA, theta);
-    return steady(get(w, PH_G) * cos_turns(theta));
+    return steady(get(w, PH_G), cos_turns(theta));
 }
 
 INLINE Sway phase_phasor(Walkers w) {

@@ -14,13 +14,13 @@ typedef Pack Pushed(const void *law, Pack x, Pack v, Pack push);
 INLINE Sway rk4_step(Pushed *f, const void *law, Sway s, Pack f0, Deck deck, Pack h) {
     const Pack half = h * 0.5, sixth = h * (1.0 / 6), middle = acceleration_after(deck, half);
     const Pack k1 = f0 + deck.acceleration;
-    const Pack v2 = s.v - half * k1;
-    const Pack k2 = f(law, s.x + half * s.v, v2, middle);
-    const Pack v3 = s.v - half * k2;
-    const Pack k3 = f(law, s.x + half * v2, v3, middle);
-    const Pack k4 = f(law, s.x + h * v3, s.v - h * k3, acceleration_after(deck, h));
+    const Pack v2 = fused(-half, k1, s.v);
+    const Pack k2 = f(law, fused(half, s.v, s.x), v2, middle);
+    const Pack v3 = fused(-half, k2, s.v);
+    const Pack k3 = f(law, fused(half, v2, s.x), v3, middle);
+    const Pack k4 = f(law, fused(h, v3, s.x), fused(-h, k3, s.v), acceleration_after(deck, h));
     const Pack inner = k2 + k3, three = k1 + inner;
-    return (Sway){s.x + h * (s.v - sixth * three), s.v - sixth * (three + inner + k4)};
+    return (Sway){fused(h, fused(-sixth, three, s.v), s.x), fused(-sixth, three + inner + k4, s.v)};
 }
 
 #endif

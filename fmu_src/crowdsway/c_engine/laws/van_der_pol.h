@@ -11,7 +11,7 @@ typedef struct {
 /* Grouped so that few operations wait for v, which each stage learns last. */
 INLINE Pack van_der_pol_f(const void *law, Pack x, Pack v, Pack push) {
     const VanDerPol *p = law;
-    return (p->lambda * v) * (v * v + (x * x - p->a2)) + (p->omega2 * x + push);
+    return fused(p->lambda * v, fused(v, v, fused(x, x, -p->a2)), fused(p->omega2, x, push));
 }
 
 #define van_der_pol_conflict no_conflict
@@ -27,7 +27,7 @@ static void van_der_pol_start(const double *property, double chance, double *wal
     walker[VDP_M] = property[MASS];
     walker[VDP_L] = property[VDP_LAMBDA];
     walker[VDP_A2] = property[VDP_A] * property[VDP_A];
-    walker[VDP_LIMIT] = 100 * walker[VDP_L] * walker[VDP_A2];
+    walker[VDP_LIMIT] = 10 * walker[VDP_L] * property[VDP_A];
     walker[VDP_W2] = property[VDP_OMEGA] * property[VDP_OMEGA];
     walker[VDP_X] = (2 * chance - 1) * property[VDP_A];
     walker[VDP_F] = walker[VDP_W2] * walker[VDP_X];
@@ -38,10 +38,8 @@ INLINE Outcome van_der_pol_step(Walkers w, Deck deck, double h) {
     const Sway before = {get(w, VDP_X), get(w, VDP_V)};
     const Sway s = rk4_step(van_der_pol_f, &law, before, get(w, VDP_F), deck, all(h));
     const Pack f = van_der_pol_f(&law, s.x, s.v, NO_PUSH);
-    const Mask upright = law.lambda * s.v * s.v <= get(w, VDP_LIMIT);
-    const Pack force = get(w, VDP_M) * f;
     put(w, VDP_X, s.x), put(w, VDP_V, s.v), put(w, VDP_F, f);
-    return (Outcome){force, upright};
+    return (Outcome){get(w, VDP_M), f, magnitude(law.lambda * s.v) <= get(w, VDP_LIMIT)};
 }
 
 INLINE Sway van_der_pol_phasor(Walkers w) {

@@ -27,7 +27,7 @@ static void vertical_start(const double *property, double chance, double *walker
 
 INLINE Pack body_pull(const void *law, Pack z, Pack v, Pack push) {
     const Pack *spring = law;
-    return spring[0] * z + spring[1] * v + push;
+    return fused(spring[1], v, fused(spring[0], z, push));
 }
 
 INLINE Outcome vertical_step(Walkers w, Deck deck, double h) {
@@ -41,8 +41,7 @@ INLINE Outcome vertical_step(Walkers w, Deck deck, double h) {
     const Pack first = smaller(larger(0.41 * (f - 0.95), all(0)), all(0.56));
     const Pack waves = first * c1 + (0.069 + 0.0056 * 2 * f) * c2 + (0.033 + 0.0064 * 3 * f) * c3 +
                        (0.013 + 0.0065 * 4 * f) * c4;
-    return steady(get(w, VE_M) *
-                  (body_pull(spring, s.x, s.v, NO_PUSH) - get(w, VE_WEIGHT) * waves));
+    return steady(get(w, VE_M), body_pull(spring, s.x, s.v, -get(w, VE_WEIGHT) * waves));
 }
 
 INLINE Sway vertical_phasor(Walkers w) {

@@ -1,9 +1,7 @@
 /* The crowd model: see walkers/crowd.py. */
-#include "crowd.h"
-
 #include <stdlib.h>
 
-enum { ELAPSED, FIRST_MOTION };
+#include "crowd_step.h"
 
 static size_t carried_size(const Crowd *crowd) {
     return FIRST_MOTION + motion_size(crowd->port_count);
@@ -16,22 +14,6 @@ static void crowd_free(void *model) {
     free(crowd->ports.value[0]), free(crowd->ports.load);
     free(crowd->carried), free(crowd->motion.start), free(crowd->shape_size), free(crowd->deck);
     free(crowd);
-}
-
-/* One substep that begins `offset` into the step. With h = 0 it only brings the force up to date.
- */
-SIZED void substep(Crowd *crowd, size_t port_count, double offset, double h) {
-    if (crowd->moving && h > 0)
-        crowd->kernel->walk(&crowd->table, crowd->pace * h, relocate_walker, crowd);
-    for (size_t k = 0; k < port_count; k++) {
-        const double jerk = crowd->motion.jerk[k],
-                     acceleration = crowd->motion.start[k] + jerk * offset;
-        crowd->deck[k] = (Motion){acceleration, jerk, crowd->motion.velocity[k]};
-        crowd->motion.velocity[k] += (acceleration + jerk * (h / 2)) * h;
-    }
-    Ports *ports = crowd->uniform ? NULL : &crowd->ports;
-    const size_t fell = crowd->law->advance(&crowd->table, ports, crowd->deck, h, crowd->force);
-    if (fell) crowd->values[FALLEN] = fmin(crowd->values[FALLEN] + (double)fell, INT32_MAX);
 }
 
 static void note_count(Crowd *crowd) {
@@ -95,6 +77,7 @@ static Error resume(Crowd *crowd, const Saved *saved) {
             return "the state holds a walker who is not on the deck";
     }
     crowd->table.count = count;
+    keep_shapes(crowd, 0);
     note_count(crowd);
     pass_stages(crowd);
     return NULL;
@@ -116,11 +99,14 @@ static Error set_up(Crowd *crowd, const Saved *saved) {
         !crowd->deck)
         return OUT_OF_MEMORY;
     crowd->motion = motion_in(crowd->carried + FIRST_MOTION, crowd->motion.start, ports);
-    crowd->uniform = ports == 1 && plan->band_values.size == stations;
+    bool uniform = ports == 1 && plan->band_values.size == stations;
     for (size_t s = 0; s < plan->band_values.size; s++) {
         crowd->shape_size[s] = fabs(plan->band_values.at[s]);
-        crowd->uniform &= plan->band_values.at[s] == 1;
+        uniform &= plan->band_values.at[s] == 1;
     }
+    const bool in_place = !crowd->moving && ports <= MOST_KEPT_SHAPES;
+    crowd->contact = uniform ? UNIFORM : in_place ? IN_PLACE : ON_PORTS;
+    crowd->ports.kept = crowd->contact == IN_PLACE ? ports : 0;
     return saved ? resume(crowd, saved) : begin(crowd);
 }
 
@@ -142,29 +128,14 @@ static Error crowd_create(const void *plan, double *values, Isa isa, const Saved
     return error;
 }
 
-SIZED Error take_step(Crowd *crowd, size_t port_count, double step) {
-    const double host_lag = crowd->force[port_count];
-    motion_lines(&crowd->motion, crowd->plan->input, (int)crowd->values[INPUT_TIMING], host_lag,
-                 crowd->input, port_count, step);
-    for (size_t index = 0; index < crowd->substeps; index++) {
-        substep(crowd, port_count, (double)index * crowd->substep, crowd->substep);
-        crowd->carried[ELAPSED] += crowd->substep;
-        if (pass_stages(crowd)) resize(crowd, scheduled_count(crowd));
-    }
-    if (all_finite(crowd->force, port_count)) return NULL;
-    return "the force is no longer finite: the motion has grown without bound";
+void follow_schedule(Crowd *crowd) {
+    if (pass_stages(crowd)) resize(crowd, scheduled_count(crowd));
 }
 
 static Error crowd_step(void *model, double step) {
     Crowd *crowd = model;
-    if (step != crowd->cached_step) {
-        const size_t substeps = count_substeps(step, crowd->longest_substep);
-        if (!substeps) return STEP_TOO_LONG;
-        crowd->cached_step = step, crowd->substeps = substeps;
-        crowd->substep = step / (double)substeps;
-    }
-    return crowd->port_count == 1 ? take_step(crowd, 1, step)
-                                  : take_step(crowd, crowd->port_count, step);
+    return crowd->port_count == 1 ? step_crowd(crowd, 1, step)
+                                  : step_crowd(crowd, crowd->port_count, step);
 }
 
 static Error crowd_changed(void *model, size_t reference) {

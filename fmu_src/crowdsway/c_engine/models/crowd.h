@@ -11,7 +11,8 @@ typedef struct {
     const Law *law;
     double *values, *input, *force;
     size_t port_count, columns, stages_done, substeps;
-    bool moving, uniform;
+    bool moving;
+    Contact contact;
     double longest_substep, cached_step, substep, pace;
     Table table;
     void *table_memory;
@@ -26,10 +27,15 @@ typedef struct {
 
 extern const ModelClass crowd_class;
 
+/* Take on the size of any stage of the schedule that is due. */
+void follow_schedule(Crowd *crowd);
+
 /* population.c */
 Error check_population(Crowd *crowd);
 Error reserve_walkers(Crowd *crowd, size_t count);
 void set_count(Crowd *crowd, size_t count);
+/* Look up the ports' shapes under the walkers from `first` on, if the table keeps them. */
+void keep_shapes(Crowd *crowd, size_t first);
 void relocate_walker(void *crowd, size_t index);
 double crowding_factor(const Crowd *crowd);
 

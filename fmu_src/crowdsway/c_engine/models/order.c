@@ -33,7 +33,7 @@ static double unweighted(const Crowd *crowd) {
 }
 
 double order_parameter(Crowd *crowd) {
-    if (crowd->uniform || crowd->plan->nodal) return unweighted(crowd);
+    if (crowd->contact == UNIFORM || crowd->plan->nodal) return unweighted(crowd);
     double parts[3][LANES], sum[3][MOST_MODES], best = 0;
     for (size_t part = 0; part < 3; part++) {
         clear_loads(&crowd->ports);

@@ -46,10 +46,11 @@ Error reserve_walkers(Crowd *crowd, size_t count) {
     if (table->numbers && count <= table->stride / LANES * LANES) return NULL;
     /* An odd number of cache lines a column keeps the columns out of each other's cache sets. */
     Table larger = {NULL, (count + LANES - 1) / LANES * LANES + 8, table->count};
-    char *memory = calloc(larger.stride * crowd->columns * sizeof(double) + 64, 1);
+    const size_t columns = crowd->columns + crowd->ports.kept;
+    char *memory = calloc(larger.stride * columns * sizeof(double) + 64, 1);
     if (!memory) return OUT_OF_MEMORY;
     larger.numbers = (double *)(void *)(memory + (64 - (uintptr_t)memory % 64));
-    for (size_t k = 0; table->numbers && k < crowd->columns; k++)
+    for (size_t k = 0; table->numbers && k < columns; k++)
         memcpy(column(&larger, k), column(table, k), table->count * sizeof(double));
     free(crowd->table_memory);
     crowd->table_memory = memory;
@@ -78,6 +79,22 @@ static void place(Crowd *crowd, size_t index, double position, size_t hint) {
     column(table, CELL)[index] = (double)cell;
     column(table, ALONG)[index] = (position - ends[0]) * per_metre;
     column(table, CELL_RATE)[index] = column(table, VELOCITY)[index] * per_metre;
+}
+
+void keep_shapes(Crowd *crowd, size_t first) {
+    const CrowdPlan *plan = crowd->plan;
+    const Table *table = &crowd->table;
+    const double *band = plan->band_values.at;
+    for (size_t k = 0; k < crowd->ports.kept; band += plan->band_size.at[k++])
+        for (size_t i = first; i < table->count; i++) {
+            double ends[2];
+            for (int32_t end = 0; end < 2; end++) {
+                const int32_t at = (int32_t)column(table, CELL)[i] + end - plan->band_start.at[k];
+                ends[end] = at >= 0 && at < plan->band_size.at[k] ? band[at] : 0;
+            }
+            column(table, crowd->columns + k)[i] =
+                ends[0] + column(table, ALONG)[i] * (ends[1] - ends[0]);
+        }
 }
 
 static void draw_properties(const Crowd *crowd, uint64_t key, double *property) {
@@ -129,7 +146,8 @@ void set_count(Crowd *crowd, size_t count) {
     for (size_t i = 0; crowd->plan->paced_area > 0 && i < before && i < count; i++)
         repace(crowd, i);
     for (size_t i = before; i < count; i++) place(crowd, i, first + length * draw(crowd, i, 0), 0);
-    for (size_t k = 0; count < before && k < crowd->columns; k++)
+    keep_shapes(crowd, before);
+    for (size_t k = 0; count < before && k < crowd->columns + crowd->ports.kept; k++)
         memset(column(table, k) + count, 0, (before - count) * sizeof(double));
 }
 

@@ -5,7 +5,7 @@
 
 #include "deck_motion.h"
 #define PACK 1
-#include "pack.h"
+#include "turns.h"
 
 /* `carried` is the elapsed time, then the deck's motion. Its working space follows. */
 typedef struct {

@@ -15,10 +15,11 @@ static double stretch(const Bridge *bridge, size_t part, size_t index) {
 }
 
 double damper_stroke(const Bridge *bridge, size_t damper) {
-    double stroke = 0;
-    for (size_t j = 0; j < bridge->size; j++)
-        stroke += stretch(bridge, bridge->modes + damper, j) * bridge->motion[j];
-    return stroke;
+    const size_t dampers = (size_t)bridge->plan->dampers;
+    const double *shape = bridge->plan->at_dampers.at + damper;
+    double deck = 0;
+    for (size_t j = 0; j < bridge->modes; j++) deck += shape[j * dampers] * bridge->motion[j];
+    return bridge->motion[bridge->modes + damper] - deck;
 }
 
 static void add_dashpots(Bridge *bridge) {

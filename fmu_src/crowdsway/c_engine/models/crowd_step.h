@@ -1,0 +1,44 @@
+/* One step of the crowd. It is inline so that the master can join it to the bridge's. */
+#ifndef CROWD_STEP_H
+#define CROWD_STEP_H
+
+#include "crowd.h"
+
+enum { ELAPSED, FIRST_MOTION };
+
+/* One substep that begins `offset` into the step. With h = 0 it only brings the force up to date.
+ */
+SIZED void substep(Crowd *crowd, size_t port_count, double offset, double h) {
+    if (crowd->moving && h > 0)
+        crowd->kernel->walk(&crowd->table, crowd->pace * h, relocate_walker, crowd);
+    for (size_t k = 0; k < port_count; k++) {
+        const double jerk = crowd->motion.jerk[k],
+                     acceleration = crowd->motion.start[k] + jerk * offset;
+        crowd->deck[k] = (Motion){acceleration, jerk, crowd->motion.velocity[k]};
+        crowd->motion.velocity[k] += (acceleration + jerk * (h / 2)) * h;
+    }
+    const size_t fell = crowd->law->advance[crowd->contact](&crowd->table, &crowd->ports,
+                                                            crowd->deck, h, crowd->force);
+    if (fell) crowd->values[FALLEN] = fmin(crowd->values[FALLEN] + (double)fell, INT32_MAX);
+}
+
+SIZED Error step_crowd(Crowd *crowd, size_t port_count, double step) {
+    if (step != crowd->cached_step) {
+        const size_t substeps = count_substeps(step, crowd->longest_substep);
+        if (!substeps) return STEP_TOO_LONG;
+        crowd->cached_step = step, crowd->substeps = substeps;
+        crowd->substep = step / (double)substeps;
+    }
+    const double host_lag = crowd->force[port_count];
+    motion_lines(&crowd->motion, crowd->plan->input, (int)crowd->values[INPUT_TIMING], host_lag,
+                 crowd->input, port_count, step);
+    for (size_t index = 0; index < crowd->substeps; index++) {
+        substep(crowd, port_count, (double)index * crowd->substep, crowd->substep);
+        crowd->carried[ELAPSED] += crowd->substep;
+        if (crowd->stages_done < crowd->plan->schedule_times.size) follow_schedule(crowd);
+    }
+    if (all_finite(crowd->force, port_count)) return NULL;
+    return "the force is no longer finite: the motion has grown without bound";
+}
+
+#endif
