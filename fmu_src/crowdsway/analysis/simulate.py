@@ -7,7 +7,7 @@ from crowdsway.analysis.growth import growth_rate, unscheduled
 from crowdsway.case.schema import Case
 from crowdsway.case.storage import CaseLike, as_case
 from crowdsway.choices import Engine
-from crowdsway.cosim.coupling import Coupling, Pair
+from crowdsway.cosim.coupling import Coupling
 from crowdsway.cosim.history import History, Recorder
 from crowdsway.cosim.measure import measure
 from crowdsway.cosim.run import Chunk, couple
@@ -25,7 +25,7 @@ class Simulation:
 
     `amplitude`, `frequency` and `order_parameter` cover the run's last tenth. A linear model has a
     `growth_rate` (1/s). If that is positive the run is `unstable` and has no `peak_acceleration`,
-    and `amplitude` says only where it was when it ended.
+    and `amplitude` says only where it was when it ended. `case.run` has the step that was taken.
     """
 
     case: Case = field(repr=False)
@@ -59,7 +59,7 @@ def adjusted(
     run = {
         key: value for key, value in (("duration", duration), ("step", step)) if value is not None
     }
-    return as_case(case).varied(crowd=crowd, run=run)
+    return as_case(case).varied(crowd=crowd, run=run) if crowd or run else as_case(case)
 
 
 def simulate(
@@ -72,22 +72,31 @@ def simulate(
     engine: Engine = "native",
     progress: Progress = no_progress,
 ) -> Simulation:
-    """Run a case once. A linear model that grows without bound is stopped and marked unstable."""
+    """Run a case once. A linear model that grows without bound is stopped and marked unstable.
+
+    `case` is a `Case`, a case file or a shipped name. `walkers`, `seed`, `duration` (s) and `step`
+    (s) replace the case's; a `step` is taken as given, whatever `run.fast` says. The result has
+    the deck's `amplitude` (m), its `peak_acceleration` (m/s²) and the whole `history`.
+
+    >>> round(simulate("paper-fig3").amplitude, 2)
+    0.22
+    """
     case = adjusted(case, walkers, seed, duration, step).toward()
     with couple(case, engine) as coupling:
+        case = case.model_copy(update={"run": coupling.case.run})
         rate = _growth(coupling, engine) if case.crowd.gait.linear else None
         unstable = rate is not None and grows(rate)
         steps = steps_to_ceiling(coupling) if unstable else case.run.steps
         recorder = Recorder(coupling, steps)
 
-        def watch(chunk: Chunk, pair: Pair) -> None:
-            recorder.take(chunk, pair)
+        def watch(chunk: Chunk) -> None:
+            recorder.take(chunk)
             progress((chunk.end - 1) / steps)
 
         found = measure(coupling, {}, steps=steps, looks=LOOKS, watch=watch)
     return Simulation(
         case=case,
-        history=recorder.history(),
+        history=recorder.history(found.orders),
         walkers=case.most_walkers,
         seed=case.crowd.seed,
         duration=round(steps * case.run.step, 12),

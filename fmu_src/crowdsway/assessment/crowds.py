@@ -31,9 +31,9 @@ def highest_density(case: Case) -> float:
     return max(HEADROOM * case.assess.design_density, case.crowd.density or 0.0)
 
 
-def rounded_down(density: float) -> float:
-    """To four figures."""
-    return float(Context(4, ROUND_DOWN).plus(Decimal(f"{density:.12g}")))
+def rounded_down(value: float, figures: int = 4) -> float:
+    """To some significant figures."""
+    return float(Context(figures, ROUND_DOWN).plus(Decimal(f"{value:.12g}")))
 
 
 def limit_at(

@@ -6,9 +6,8 @@ from crowdsway.analysis.simulate import CEILING
 from crowdsway.assessment.crowds import people
 from crowdsway.assessment.models import RELATIVE, walker_models
 from crowdsway.assessment.records import Envelope
+from crowdsway.assessment.stepping import coupled_at, study_step
 from crowdsway.case.schema import Case
-from crowdsway.cosim.compiled_pair import CompiledCoupling
-from crowdsway.cosim.measure import probes
 from crowdsway.cosim.run import chunks
 
 SLICES = 150
@@ -17,13 +16,13 @@ SLICES = 150
 def envelope(case: Case) -> Envelope:
     """The peak acceleration through a run on the bridge as given, which ends if it runs away."""
     walking = next(model.case for model in walker_models(case) if model.name == RELATIVE)
-    crowd = {"walkers": people(case, case.assess.design_density)}
-    coupling = CompiledCoupling(walking.varied(crowd=crowd))
-    steps, matrix = case.run.steps, probes(coupling)
+    crowd = people(case, case.assess.design_density)
+    coupling = coupled_at(walking.varied(crowd={"walkers": crowd}), study_step(walking, crowd))
+    step, steps = coupling.case.run.step, coupling.case.run.steps
     ends = sorted({-(-steps * k // SLICES) for k in range(1, SLICES + 1)})
     peaks: dict[int, float] = {}
     with coupling.start({}) as pair:
         for chunk in chunks(coupling, pair, ends, CEILING):
             end = ends[np.searchsorted(ends, chunk.end - 1)]
-            peaks[end] = max(peaks.get(end, 0.0), float(np.abs(chunk.acceleration @ matrix).max()))
-    return Envelope(time=[end * case.run.step for end in peaks], acceleration=list(peaks.values()))
+            peaks[end] = coupling.watched.peak(chunk.acceleration, peaks.get(end, 0.0))
+    return Envelope(time=[end * step for end in peaks], acceleration=list(peaks.values()))

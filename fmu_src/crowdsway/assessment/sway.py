@@ -11,9 +11,9 @@ from crowdsway.assessment.crowds import area_of, people
 from crowdsway.assessment.models import RELATIVE, acting_on
 from crowdsway.assessment.records import Sway, SwayPoint
 from crowdsway.assessment.screening import Screening
+from crowdsway.assessment.stepping import coupled_at, study_step
 from crowdsway.case.schema import Case
 from crowdsway.cosim.compiled_pair import CompiledCoupling
-from crowdsway.cosim.measure import probes
 from crowdsway.cosim.run import chunks
 from crowdsway.parallel import in_parallel
 
@@ -37,12 +37,12 @@ def sway_to_expect(screening: Screening, critical: float | None, cores: int | No
         return None
     case, felt = acting_on(beside.case, beside.covered)
     case = case.with_gait("step-timing", stretch=beside.moving)
-    couplings = [
-        CompiledCoupling(
-            case.varied(crowd={"timing_scale": s, "pace_follows_density": p}), felt=felt
-        )
-        for s, p in product(TIMING_SCALES, (False, True))
+    variants = [
+        case.varied(crowd={"timing_scale": scale, "pace_follows_density": paced})
+        for scale, paced in product(TIMING_SCALES, (False, True))
     ]
+    step = study_step(case, people(case, design), felt)
+    couplings = [coupled_at(variant, step, felt) for variant in variants]
     densities = [*np.linspace(lowest, design, SIZES)[:-1].round(4).tolist(), design]
     jobs = list(product(densities, couplings))
     found = list(in_parallel(lambda job: level(job[1], people(case, job[0])), jobs, workers=cores))
@@ -57,14 +57,12 @@ def level(
     coupling: CompiledCoupling, walkers: int, seed: int | None = None
 ) -> tuple[float, float] | None:
     """The steady amplitude in m and m/s², as √2 times the rms; None if it does not level off."""
-    steps, matrix = round(SLICE / coupling.case.run.step), probes(coupling)
+    steps, watched = round(SLICE / coupling.case.run.step), coupling.watched
     ends = [steps * (k + 1) for k in range(MOST_SLICES)]
-    sums, slices = np.zeros((2, matrix.shape[1])), []
+    sums, slices = np.zeros((2, watched.count)), []
     with coupling.start({"walkers": walkers} | ({} if seed is None else {"seed": seed})) as pair:
         for chunk in chunks(coupling, pair, ends, HIGHEST):
-            sums += [
-                np.square(x @ matrix).sum(axis=0) for x in (chunk.displacement, chunk.acceleration)
-            ]
+            sums += [watched.squares(x) for x in (chunk.displacement, chunk.acceleration)]
             if chunk.end - 1 in ends:
                 slices.append(np.sqrt(2 * sums.max(axis=1) / steps))
                 sums[:] = 0

@@ -21,8 +21,8 @@ _POINTER, _SIZE, _TEXT = ctypes.c_void_p, ctypes.c_size_t, ctypes.c_char_p
 _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "best_isa": (ctypes.c_int, []),
     "start": (_TEXT, [*[_POINTER] * 5, ctypes.c_int]),
-    "record": (_POINTER, [_POINTER] * 2),
-    "advance": (_TEXT, [_POINTER, _POINTER, ctypes.c_double, ctypes.c_double, _POINTER]),
+    "record": (None, [_POINTER] * 2),
+    "advance": (_TEXT, [_POINTER, _POINTER, ctypes.c_double, ctypes.c_double, _POINTER, _POINTER]),
     "order_parameter": (ctypes.c_double, [_POINTER]),
     "phasors": (None, [_POINTER] * 3),
     "free": (None, [_POINTER]),

@@ -1,6 +1,7 @@
 """The compiled master: the C engine's two models stepped without FMI and without Python."""
 
 import ctypes
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
@@ -47,6 +48,7 @@ class CompiledCoupling(Coupling):
 
 class _CompiledPair(Pair):
     def __init__(self, coupling: CompiledCoupling, crowd_values: Floats) -> None:
+        super().__init__()
         self.coupling, self.library, self.crowd_values = coupling, coupling.library, crowd_values
         self.master = (ctypes.c_void_p * 2)()
 
@@ -59,14 +61,16 @@ class _CompiledPair(Pair):
         self.library.master_record(self.master, row.ctypes.data)
         return row
 
-    def advance(self, steps: int, ceiling: float) -> Floats:
+    def advance(self, steps: int, ceiling: float, looks: Sequence[int] = ()) -> Floats:
         rows, taken = np.empty((steps, self.coupling.width)), ctypes.c_size_t(steps)
+        orders = (ctypes.c_double * (len(looks) + 1))(*looks)
         step = self.coupling.case.run.step
         self.check(
             self.library.master_advance(
-                self.master, ctypes.byref(taken), step, ceiling, rows.ctypes.data
+                self.master, ctypes.byref(taken), step, ceiling, rows.ctypes.data, orders
             )
         )
+        self.orders += orders[: bisect_right(looks, taken.value)]
         return rows[: taken.value]
 
     def order_parameter(self) -> float:

@@ -7,6 +7,7 @@ Then the force goes to the bridge, and the acceleration, which depends on it, to
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
+from functools import cached_property
 from typing import Self
 
 from crowdsway.arrays import Floats
@@ -15,6 +16,7 @@ from crowdsway.case.deck import with_only
 from crowdsway.case.schema import Case
 from crowdsway.case.wiring import Wiring
 from crowdsway.choices import Input
+from crowdsway.cosim.watched import Watched
 from crowdsway.errors import InputError
 from crowdsway.numpy_engine.variables import Variable
 
@@ -29,13 +31,19 @@ class Pair(ABC):
     stroke, then the number of walkers present.
     """
 
+    def __init__(self) -> None:
+        self.orders: list[float] = []
+
     @abstractmethod
     def row(self) -> Floats:
         """The present row."""
 
     @abstractmethod
-    def advance(self, steps: int, ceiling: float) -> Floats:
-        """One row a step. Stops early once a port's acceleration passes `ceiling`."""
+    def advance(self, steps: int, ceiling: float, looks: Sequence[int] = ()) -> Floats:
+        """One row a step. Stops early once a port's acceleration passes `ceiling`.
+
+        After each number of steps in `looks`, which rise, the order parameter joins `orders`.
+        """
 
     @abstractmethod
     def order_parameter(self) -> float:
@@ -73,6 +81,11 @@ class Coupling(ABC):
             part.name: {v.name: v for v in part.variables if v.role in ("fixed", "tunable")}
             for part in self.parts
         }
+
+    @cached_property
+    def watched(self) -> Watched:
+        """The deck points whose motion is reported."""
+        return Watched(self.case, self.felt, self.ports)
 
     @abstractmethod
     def start(self, settings: Settings) -> AbstractContextManager[Pair]:

@@ -91,6 +91,7 @@ class _Reals:
 
 class _FmuPair(Pair):
     def __init__(self, coupling: FmuCoupling, crowd: Any, bridge: Any) -> None:
+        super().__init__()
         self.coupling, self.crowd, self.bridge, self.steps = coupling, crowd, bridge, 0
         ports, plan = coupling.ports, coupling.bridge.plan
         at_crowd = (coupling.crowd.plan.first_input + np.arange(2 * ports).reshape(2, -1)).tolist()
@@ -122,7 +123,8 @@ class _FmuPair(Pair):
     def row(self) -> Floats:
         return self.latest.copy()
 
-    def advance(self, steps: int, ceiling: float) -> Floats:
+    def advance(self, steps: int, ceiling: float, looks: Sequence[int] = ()) -> Floats:
+        looked_at = set(looks)
         step, rows = self.coupling.case.run.step, np.empty((steps, self.coupling.width))
         for index in range(steps):
             self.bridge.doStep(self.steps * step, step)
@@ -130,6 +132,8 @@ class _FmuPair(Pair):
             self.steps += 1
             self.exchange()
             rows[index] = self.latest
+            if index + 1 in looked_at:
+                self.orders.append(self.order_parameter())
             if ceiling < np.inf and np.abs(self.acceleration).max() > ceiling:
                 return rows[: index + 1]
         return rows

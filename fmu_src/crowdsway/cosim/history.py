@@ -7,7 +7,7 @@ import numpy as np
 from crowdsway import limits
 from crowdsway.arrays import Floats
 from crowdsway.case.variables import numbered
-from crowdsway.cosim.coupling import Coupling, Pair
+from crowdsway.cosim.coupling import Coupling
 from crowdsway.cosim.run import Chunk
 from crowdsway.files import csv_text
 
@@ -52,15 +52,13 @@ class Recorder:
         self.coupling = coupling
         self.stride = 1 + steps * coupling.width // limits.HISTORY_VALUES
         self.rows: list[Floats] = []
-        self.orders: list[tuple[int, float]] = []
 
-    def take(self, chunk: Chunk, pair: Pair) -> None:
+    def take(self, chunk: Chunk) -> None:
         """Note one chunk."""
         self.rows.append(chunk.rows[-chunk.first % self.stride :: self.stride].copy())
-        self.orders.append((chunk.end - 1, pair.order_parameter()))
 
-    def history(self) -> History:
-        """All that was noted."""
+    def history(self, orders: dict[int, float]) -> History:
+        """All that was noted, with the order parameter after some numbers of steps."""
         whole = Chunk(0, np.concatenate(self.rows), self.coupling.ports)
         steps = self.stride * np.arange(whole.end)
         return History(
@@ -70,5 +68,5 @@ class Recorder:
             force=whole.force,
             stroke=whole.stroke,
             walkers=whole.rows[:, -1],
-            order_parameter=np.interp(steps, *np.transpose(self.orders)),
+            order_parameter=np.interp(steps, list(orders), list(orders.values())),
         )

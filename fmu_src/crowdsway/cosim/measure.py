@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from crowdsway.arrays import Floats
-from crowdsway.case import deck
-from crowdsway.cosim.coupling import Coupling, Pair, Settings
+from crowdsway.cosim.coupling import Coupling, Settings
 from crowdsway.cosim.run import Chunk, chunks
 
 ORDER_SAMPLES = 12
@@ -19,6 +18,7 @@ class Measures:
     """Deck values are those of the point that moves most. A stopped run has no last tenth.
 
     `late_square` is the mean square acceleration over the last half, summed over the ports.
+    `orders` holds the order parameter by the number of steps taken, wherever it was looked at.
     """
 
     steps: int
@@ -29,14 +29,7 @@ class Measures:
     order_parameter: float
     fallen: int
     late_square: float
-
-
-def probes(coupling: Coupling) -> Floats:
-    """The matrix from port values to the deck points that are watched: (ports, points)."""
-    case = coupling.case
-    if case.ports.kind == "nodal" or len(case.bridge.modes) == 1:
-        return np.eye(coupling.ports)
-    return deck.watched_shapes(case)[list(coupling.felt)]
+    orders: dict[int, float]
 
 
 def measure(
@@ -48,9 +41,9 @@ def measure(
     onset_level: float = math.inf,
     last_tenth: bool = True,
     looks: int = 0,
-    watch: Callable[[Chunk, Pair], None] | None = None,
+    watch: Callable[[Chunk], None] | None = None,
 ) -> Measures:
-    """Run once. `watch` sees every chunk, of which there are at least `looks`.
+    """Run once. `watch` sees every chunk, and the order parameter gets this many even `looks`.
 
     `onset_time` is when the deck's acceleration first passed `onset_level`. Leaving out the
     `last_tenth`'s measures leaves little to do in Python, so threads hardly wait for each other.
@@ -61,32 +54,30 @@ def measure(
         tail_start + math.ceil((steps - tail_start) * k / ORDER_SAMPLES)
         for k in range(1, ORDER_SAMPLES + 1)
     }
-    pauses = sorted({tail_start, *samples, *(steps * k // looks for k in range(looks))})
-    matrix = probes(coupling)
-    direct = matrix.shape[0] == matrix.shape[1] and np.array_equal(matrix, np.eye(len(matrix)))
-    tail = _Tail(matrix.shape[1])
-    peak, onset, orders, squares = 0.0, None, [], 0.0
+    times = sorted({tail_start, *samples, *(steps * k // looks for k in range(looks))} - {0})
+    watched = coupling.watched
+    tail = _Tail(watched.count)
+    peak, onset, squares = 0.0, None, 0.0
     with coupling.start(settings) as pair:
-        for chunk in chunks(coupling, pair, pauses, ceiling):
-            size = np.abs(chunk.acceleration if direct else chunk.acceleration @ matrix)
-            peak = max(peak, float(size.max()))
+        orders = {0: pair.order_parameter()} if looks else {}
+        for chunk in chunks(coupling, pair, [tail_start, steps], ceiling, times):
+            peak = watched.peak(chunk.acceleration, peak)
             if onset is None and peak > onset_level:
-                onset = step * (chunk.first + int(np.argmax(size.max(axis=1) > onset_level)))
+                onset = step * (chunk.first + watched.first_above(chunk.acceleration, onset_level))
             squares += float(
                 np.square(chunk.acceleration[max(0, steps // 2 - chunk.first) :]).sum()
             )
             if chunk.first > tail_start:
-                tail.take(chunk.displacement if direct else chunk.displacement @ matrix)
-            if chunk.end - 1 in samples:
-                orders.append(pair.order_parameter())
+                tail.take(watched.of(chunk.displacement))
             if watch:
-                watch(chunk, pair)
+                watch(chunk)
+        orders.update(zip(times, pair.orders, strict=False))
         amplitude, cycles_a_step = tail.sway()
         frequency = cycles_a_step / step if cycles_a_step else None
-        order = sum(orders) / max(len(orders), 1)
-        late = squares / (steps + 1 - steps // 2)
+        last = [orders[time] for time in sorted(samples) if time in orders]
+        order, late = sum(last) / max(len(last), 1), squares / (steps + 1 - steps // 2)
         return Measures(
-            chunk.end - 1, peak, onset, amplitude, frequency, order, pair.fallen(), late
+            chunk.end - 1, peak, onset, amplitude, frequency, order, pair.fallen(), late, orders
         )
 
 

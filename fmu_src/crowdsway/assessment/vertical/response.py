@@ -7,7 +7,6 @@ from crowdsway.assessment.models import with_varied_pace
 from crowdsway.assessment.records import VerticalResponse
 from crowdsway.case.schema import Case
 from crowdsway.cosim.compiled_pair import CompiledCoupling
-from crowdsway.cosim.measure import probes
 from crowdsway.cosim.run import chunks
 from crowdsway.parallel import in_parallel
 
@@ -33,16 +32,15 @@ def response_at(
     coupling: CompiledCoupling, density: float, cores: int | None = None
 ) -> VerticalResponse:
     """At the deck's liveliest point, over the case's duration."""
-    case, matrix = coupling.case, probes(coupling)
+    case, watched = coupling.case, coupling.watched
     walkers = people(case, density)
 
     def one_run(seed: int) -> tuple[float, float]:
-        peak, squares = 0.0, np.zeros(matrix.shape[1])
+        peak, squares = 0.0, np.zeros(watched.count)
         with coupling.start({"walkers": walkers, "seed": seed}) as pair:
             for chunk in chunks(coupling, pair, [case.run.steps]):
-                acceleration = chunk.acceleration @ matrix
-                peak = max(peak, float(np.abs(acceleration).max()))
-                squares += np.square(acceleration).sum(axis=0)
+                peak = watched.peak(chunk.acceleration, peak)
+                squares += watched.squares(chunk.acceleration)
         return peak, float(squares.max()) / case.run.steps
 
     peaks, squares = np.transpose(

@@ -35,8 +35,6 @@ typedef struct {
 
 extern const ModelClass bridge_class;
 
-/* Bring one group of outputs up to date, and return it. */
-const double *bridge_outputs(Bridge *bridge, PortGroup group);
 double damper_stroke(const Bridge *bridge, size_t damper);
 
 /* structure.c */

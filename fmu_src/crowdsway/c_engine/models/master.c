@@ -1,8 +1,8 @@
 /* The compiled master: both models and the coupling scheme of cosim/fmu_pair.py, without FMI. */
 #include <math.h>
 
-#include "bridge.h"
-#include "crowd.h"
+#include "bridge_step.h"
+#include "crowd_step.h"
 
 #ifdef _WIN32
 #define EXPORT __declspec(dllexport)
@@ -14,16 +14,41 @@ typedef struct {
     void *crowd, *bridge;
 } Master;
 
-static inline void copy(double *to, const double *from, size_t size) {
-    to[0] = from[0];
-    if (size > 1) memcpy(to, from, size * sizeof(double));
+SIZED void copy(double *restrict to, const double *restrict from, size_t size) {
+    for (size_t k = 0; k < size; k++) to[k] = from[k];
 }
 
 /* The force goes first: the deck's acceleration depends on it, but not the other way round. */
-static void exchange(Crowd *crowd, Bridge *bridge) {
-    copy(bridge->force, crowd->force, bridge->ports);
-    bridge_class.changed(bridge, (size_t)(bridge->force - bridge->values));
-    copy(crowd->input, bridge_outputs(bridge, PORT_ACCELERATION), bridge->ports);
+SIZED void exchange(Crowd *crowd, Bridge *bridge, Sizes n) {
+    copy(bridge->force, crowd->force, n.ports);
+    note_force(bridge);
+    copy(crowd->input, outputs(bridge, n, PORT_ACCELERATION), n.ports);
+}
+
+/* Write displacements, accelerations, forces, strokes and the count, and return the row's end. */
+SIZED double *record(const Crowd *crowd, Bridge *bridge, Sizes n, double *row) {
+    copy(row, outputs(bridge, n, PORT_DISPLACEMENT), n.ports);
+    copy(row + n.ports, crowd->input, n.ports);
+    copy(row + 2 * n.ports, crowd->force, n.ports);
+    row += 3 * n.ports;
+    for (size_t d = 0; d < n.size - n.modes; d++) *row++ = damper_stroke(bridge, d);
+    *row++ = crowd->values[WALKERS_PRESENT];
+    return row;
+}
+
+SIZED Error advance(Crowd *crowd, Bridge *bridge, Sizes n, size_t *steps, double step,
+                    double ceiling, double *rows, double *looks) {
+    for (size_t index = 0; index < *steps; index++) {
+        Error error = step_bridge(bridge, n, step);
+        if (!error) error = step_crowd(crowd, n.ports, step);
+        if (error) return error;
+        exchange(crowd, bridge, n);
+        rows = record(crowd, bridge, n, rows);
+        if ((double)(index + 1) == *looks) *looks++ = order_parameter(crowd);
+        for (size_t k = 0; k < n.ports; k++)
+            if (fabs(crowd->input[k]) > ceiling) *steps = index + 1;
+    }
+    return NULL;
 }
 
 EXPORT int master_best_isa(void) { return (int)best_isa(); }
@@ -39,38 +64,22 @@ EXPORT Error master_start(Master *master, const CrowdPlan *crowd_plan, double *c
     Error error = crowd_class.create(crowd_plan, crowd_values, (Isa)isa, NULL, &master->crowd);
     if (!error)
         error = bridge_class.create(bridge_plan, bridge_values, (Isa)isa, NULL, &master->bridge);
-    if (!error) exchange(master->crowd, master->bridge);
+    if (!error) exchange(master->crowd, master->bridge, sizes_of(master->bridge));
     return error;
 }
 
-/* Write displacements, accelerations, forces, strokes and the count, and return the row's end. */
-EXPORT double *master_record(Master *master, double *row) {
-    const Crowd *crowd = master->crowd;
-    Bridge *bridge = master->bridge;
-    const size_t ports = bridge->ports;
-    copy(row, bridge_outputs(bridge, PORT_DISPLACEMENT), ports);
-    copy(row + ports, crowd->input, ports);
-    copy(row + 2 * ports, crowd->force, ports);
-    row += 3 * ports;
-    for (size_t d = 0; d < (size_t)bridge->plan->dampers; d++) *row++ = damper_stroke(bridge, d);
-    *row++ = crowd->values[WALKERS_PRESENT];
-    return row;
+EXPORT void master_record(Master *master, double *row) {
+    record(master->crowd, master->bridge, sizes_of(master->bridge), row);
 }
 
-/* Take `*steps` steps, or fewer if an acceleration passes `ceiling`, recording a row for each. */
+/* Take `*steps` steps, or fewer if an acceleration passes `ceiling`, recording a row for each.
+ * `looks` lists rising numbers of steps and then 0. Each gives way to the order parameter then. */
 EXPORT Error master_advance(Master *master, size_t *steps, double step, double ceiling,
-                            double *rows) {
-    const Crowd *crowd = master->crowd;
-    for (size_t index = 0; index < *steps; index++) {
-        Error error = bridge_class.step(master->bridge, step);
-        if (!error) error = crowd_class.step(master->crowd, step);
-        if (error) return error;
-        exchange(master->crowd, master->bridge);
-        rows = master_record(master, rows);
-        for (size_t k = 0; k < crowd->port_count; k++)
-            if (fabs(crowd->input[k]) > ceiling) *steps = index + 1;
-    }
-    return NULL;
+                            double *rows, double *looks) {
+    Bridge *bridge = master->bridge;
+    if (is_simplest(bridge))
+        return advance(master->crowd, bridge, SIMPLEST, steps, step, ceiling, rows, looks);
+    return advance(master->crowd, bridge, sizes_of(bridge), steps, step, ceiling, rows, looks);
 }
 
 EXPORT double master_order_parameter(Master *master) { return order_parameter(master->crowd); }
