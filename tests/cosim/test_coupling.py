@@ -25,6 +25,7 @@ from support import (
     NORTH,
     ONE_PACE,
     busy,
+    in_place,
     mode,
     numpy_crowd,
     relative_gap,
@@ -109,7 +110,7 @@ def test_validate_fails_for_a_bridge_with_other_damping(cli, tmp_path):
 @pytest.mark.slow
 def test_fig8s_threshold_through_fmpy():
     with couple(FIG8, through_fmpy=True) as coupling:
-        assert 150 <= search(coupling, 1, None, no_progress).critical_walkers <= 165
+        assert 150 <= search(coupling, 1, 1000, no_progress).critical_walkers <= 165
 
 
 def test_fig4s_threshold_lies_above_the_papers():
@@ -117,8 +118,9 @@ def test_fig4s_threshold_lies_above_the_papers():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("law", LAWS)
+@pytest.mark.parametrize("law", [law for law in LAWS if law != "vertical"])
 def test_both_engines_find_the_same_threshold(law):
+    """Vertical walkers have none. The exaggerated step timing of LAWS magnifies rounding."""
     phase = with_modes(NORTH, mode(shape="uniform")).with_gait(
         "phase", gait_frequency={"mean": 1.03, "sd": 0.05}
     )
@@ -127,7 +129,9 @@ def test_both_engines_find_the_same_threshold(law):
         if law in ("van-der-pol", "inverted-pendulum")
         else {"duration": 60.0, "step": 0.02}
     )
-    case = (phase if law == "phase" else LAWS[law]).replace(run=quick)
+    case = (LAWS | {"phase": phase, "step-timing": NORTH.with_gait("step-timing")})[law].replace(
+        run=quick
+    )
     native, numpy = (crowdsway.threshold(case, seeds=1, engine=engine) for engine in ENGINES)
     assert native.critical_walkers is not None
     assert native.critical_walkers == numpy.critical_walkers
@@ -160,9 +164,16 @@ def test_both_engines_agree_under_every_input_timing(timing):
     assert relative_gap(*(rows(couple(case, engine))[0] for engine in ENGINES)) < 1e-9
 
 
+@pytest.mark.parametrize("ports", [*PORTS.values(), {"kind": "nodal", "count": 11}])
+def test_both_engines_agree_on_walkers_in_place(ports):
+    case = in_place(busy(LAWS["foot-placement"], **ports))
+    assert relative_gap(*(rows(couple(case, engine))[0] for engine in ENGINES)) < 1e-9
+
+
 @pytest.mark.parametrize("law", LAWS)
 def test_every_kernel_and_both_masters_give_the_same_bits(law):
-    for case in (LAWS[law].replace(bridge={"initial_displacement": 0.01}), busy(LAWS[law])):
+    released = LAWS[law].replace(bridge={"initial_displacement": 0.01})
+    for case in (released, busy(LAWS[law]), in_place(busy(LAWS[law]))):
         with couple(case, through_fmpy=True) as harness:
             expected, order = rows(harness)
         for kernel in ("scalar", *available_instruction_sets()):

@@ -3,8 +3,8 @@
 import math
 import statistics
 from collections.abc import Callable
-from dataclasses import asdict, astuple, dataclass, field
-from functools import cached_property
+from dataclasses import asdict, astuple, dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any
 
 from crowdsway import limits
@@ -82,25 +82,46 @@ def threshold(
     The search ends at `most_walkers`: by default a jammed deck or four times the case's crowd,
     and at least 1,000.
     """
-    with couple(unscheduled(as_case(case).toward()), engine) as coupling:
-        return search(coupling, seeds, most_walkers, progress)
+    case = unscheduled(as_case(case).toward())
+    coupled = partial(couple, case, engine, forced=not case.crowd.gait.linear)
+    return search_case(case, coupled, seeds, most_walkers, progress)
 
 
-def search(coupling: Coupling, seeds: int, most: int | None, progress: Progress) -> Threshold:
-    """`threshold` on a coupling that is already open."""
-    case = coupling.case
+def search_case(
+    case: Case, coupled: Callable[..., Coupling], seeds: int, most: int | None, progress: Progress
+) -> Threshold:
+    """`coupled(walkers=n)` makes the case ready for crowds up to n.
+
+    A heavy crowd needs a short step, so the fast scheme first looks up to twice the case's crowd.
+    """
     if most is None:
         jam = math.ceil(JAM_DENSITY * (case.area or 0))
         most = min(limits.WALKERS, max(1000, 4 * case.walkers, jam))
-    seeds, most = plain(seeds), plain(most)
-    for name, value, limit in (
-        ("seeds", seeds, limits.SEEDS),
-        ("most_walkers", most, limits.WALKERS),
-    ):
-        if not 1 <= value <= limit:
-            raise InputError(f"{name}: must be from 1 to the limit of {limit}; got {value}")
+    most, soon = _counted("most_walkers", most, limits.WALKERS), 2 * _first_tried(case)
+    if case.run.fast and soon < most:
+        with coupled(walkers=soon) as coupling:
+            found = search(coupling, seeds, soon, progress)
+        if all(found.onsets.values()):
+            return replace(found, searched_up_to=most)
+    with coupled(walkers=most) as coupling:
+        return search(coupling, seeds, most, progress)
+
+
+def _first_tried(case: Case) -> int:
+    return max(case.walkers, 16)
+
+
+def _counted(name: str, value: int, limit: int) -> int:
+    if not 1 <= value <= limit:
+        raise InputError(f"{name}: must be from 1 to the limit of {limit}; got {value}")
+    return plain(value)
+
+
+def search(coupling: Coupling, seeds: int, most: int, progress: Progress) -> Threshold:
+    """`threshold` on a coupling that is already open."""
+    case, seeds = coupling.case, _counted("seeds", seeds, limits.SEEDS)
     trials: list[Trial] = []
-    expected = seeds * (2 + math.log2(max(case.walkers, 16)))
+    expected = seeds * (2 + math.log2(_first_tried(case)))
 
     def onset(seed: int) -> int | None:
         def wobbles(walkers: int) -> bool:
@@ -109,7 +130,7 @@ def search(coupling: Coupling, seeds: int, most: int | None, progress: Progress)
             progress(min(0.99, len(trials) / expected))
             return one.wobbles
 
-        return smallest(wobbles, min(max(case.walkers, 16), most), most)
+        return smallest(wobbles, min(_first_tried(case), most), most)
 
     numbers = case.crowd.seeds(seeds)
     # Through fmpy every step holds the GIL, and threads would only get in each other's way.

@@ -1,9 +1,10 @@
 """The paper's threshold, measured with both FMUs in fmpy."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from crowdsway.analysis.threshold import Threshold, search
+from crowdsway.analysis.threshold import Threshold, search_case
 from crowdsway.analysis.wobble import criterion, is_locked
 from crowdsway.case.storage import CaseLike, as_case
 from crowdsway.choices import Engine, Input
@@ -51,11 +52,13 @@ class Validation:
     def protocol(self) -> str:
         """How it was measured."""
         case = self.found.case
+        predicted = case.run.input_timing == "predicted"
         return (
             f"Both {self.engine} FMUs in fmpy, {self.input} in, omega fixed at "
             f"{case.crowd.properties['omega'].centre:g}, deck released from "
             f"y = {case.bridge.initial_displacement:g}, {case.run.duration:g} time units at a step "
-            f"of {case.run.step:g}; bisection, median of {len(self.found.onsets)} seed(s). "
+            f"of {case.run.step:.3g}{' with predicted inputs' * predicted}; bisection, median of "
+            f"{len(self.found.onsets)} seed(s). "
             f"Locked: {criterion(case)}."
         )
 
@@ -90,10 +93,10 @@ def validate(
     if not case.reference:
         raise InputError(f"{case.source}: reference: there is no value to compare with")
     system, omega = PaperSystem.from_case(case), case.crowd.properties["omega"].centre
-    with couple(case, engine, through_fmpy=True, input=input) as coupling:
-        found = search(
-            coupling, SEEDS[engine] if seeds is None else seeds, None, part_of(progress, 0, 0.95)
-        )
+    coupled = partial(couple, case, engine, through_fmpy=True, input=input)
+    seeds = SEEDS[engine] if seeds is None else seeds
+    found = search_case(case, coupled, seeds, None, part_of(progress, 0, 0.95))
+    with coupled() as coupling:
         rest = measure(coupling, {"initial_displacement": 0.0})
     return Validation(
         engine=engine,

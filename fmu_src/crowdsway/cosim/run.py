@@ -1,7 +1,8 @@
 """One run, taken in chunks so that its memory does not grow with its length."""
 
 import math
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from crowdsway.arrays import Floats
@@ -10,26 +11,38 @@ from crowdsway.case.schema import Case
 from crowdsway.choices import Engine, Input, check_choice
 from crowdsway.cosim.compiled_pair import CompiledCoupling
 from crowdsway.cosim.coupling import Coupling, Pair
+from crowdsway.cosim.scheme import NOISE, as_run
 from crowdsway.parallel import stop_if_cancelled
 
 MOST_VALUES_A_CHUNK = 65_536
 
 
 def couple(
-    case: Case, engine: Engine = "native", through_fmpy: bool = False, input: Input = "acceleration"
+    case: Case,
+    engine: Engine = "native",
+    through_fmpy: bool = False,
+    input: Input = "acceleration",
+    walkers: int | None = None,
+    forced: bool = True,
 ) -> Coupling:
     """Make a case ready to run, with its shapes scaled so that port motion is deck motion.
 
+    The coupling's `case` has the step that is taken, for crowds up to `walkers` or the case's own.
+    It may be longer if only free sway is wanted, and not that `forced` by the footfalls.
+
     The Python engine always runs as FMUs in fmpy; the C engine does so only if asked, or for
-    another `input` than acceleration.
+    another `input` than acceleration. Only an acceleration can be predicted by a cubic.
     """
     check_choice("engine", engine, Engine)
     case.needs_modes()
+    case = normalised(case)
+    if input == "acceleration":
+        case = as_run(case, walkers, NOISE if forced else math.inf)
     if engine == "native" and not through_fmpy and input == "acceleration":
-        return CompiledCoupling(normalised(case))
+        return CompiledCoupling(case)
     from crowdsway.cosim.fmu_pair import FmuCoupling
 
-    return FmuCoupling(normalised(case), engine, input)
+    return FmuCoupling(case, engine, input)
 
 
 @dataclass(frozen=True)
@@ -67,11 +80,16 @@ class Chunk:
 
 
 def chunks(
-    coupling: Coupling, pair: Pair, pauses: list[int], ceiling: float = math.inf
+    coupling: Coupling,
+    pair: Pair,
+    pauses: list[int],
+    ceiling: float = math.inf,
+    looks: Sequence[int] = (),
 ) -> Iterator[Chunk]:
     """The starting row, then chunks that end at each of `pauses`, the last of which ends the run.
 
-    It ends sooner if an acceleration passes `ceiling`.
+    It ends sooner if an acceleration passes `ceiling`. The pair notes its order parameter after
+    each number of steps in `looks`, which rise from 1.
     """
     chunk = Chunk(0, pair.row()[None], coupling.ports)
     yield chunk
@@ -80,7 +98,10 @@ def chunks(
     for pause in pauses:
         while chunk.end <= pause:
             stop_if_cancelled()
-            rows = pair.advance(min(longest, pause + 1 - chunk.end), ceiling)
+            done = chunk.end - 1
+            steps = min(longest, pause - done)
+            due = looks[bisect_right(looks, done) : bisect_right(looks, done + steps)]
+            rows = pair.advance(steps, ceiling, [look - done for look in due])
             chunk = Chunk(chunk.end, rows, coupling.ports)
             yield chunk
             if ceiling < math.inf and abs(chunk.acceleration[-1]).max() > ceiling:

@@ -11,6 +11,7 @@ from crowdsway.case.schema import Case
 from crowdsway.cosim.compiled_pair import CompiledCoupling
 from crowdsway.cosim.coupling import Settings
 from crowdsway.cosim.measure import measure
+from crowdsway.cosim.scheme import as_run
 from crowdsway.parallel import in_parallel
 
 SIZES = sorted({*range(2, 50, 2), *range(50, 301, 5), *range(150, 186)})
@@ -20,7 +21,7 @@ def sweep(
     case: Case, sizes: Sequence[int], extra: Callable[[int], Settings] = lambda walkers: {}
 ) -> dict[str, Floats]:
     """Final amplitudes after the release and from rest, and the released run's diagnostics."""
-    coupling = CompiledCoupling(case)
+    coupling = CompiledCoupling(as_run(case, max(sizes)))
 
     def one(walkers: int) -> dict[str, float]:
         settings = {"walkers": walkers, **extra(walkers)}
@@ -47,7 +48,7 @@ def first_locked(table: dict[str, Floats], column: str = "locked") -> int:
 
 def amplitudes(case: Case, settings: Sequence[Settings]) -> tuple[Floats, Floats]:
     """Each run's final deck amplitude, and whether it ended locked."""
-    coupling = CompiledCoupling(case)
+    coupling = CompiledCoupling(as_run(case, max(int(one["walkers"]) for one in settings)))
     found = list(in_parallel(lambda one: measure(coupling, one), settings))
     locked = [
         is_locked(case, int(one["walkers"]), run) for one, run in zip(settings, found, strict=True)
