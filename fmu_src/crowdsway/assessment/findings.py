@@ -194,6 +194,6 @@ def _mode(
         if model.limit and model.limit.density < below:
             alone = JUST_BELOW * screening.mode_limit(model.name, index, below)
             if alone < below:
-                density, stretch = max(alone, model.limit.density), place.stretch(place.core)
+                density, stretch = max(alone, model.limit.density), place.places.core_stretch
                 lowest = limit_at(case, density, model.name, "instability", index + 1, stretch)
     return mode_summary(screening.guides.modes, index, lowest, "lateral", bool(deciding))

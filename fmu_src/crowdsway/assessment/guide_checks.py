@@ -55,14 +55,16 @@ class GuideChecks:
             met = self.utilisation(guide, mode, np.array([middle])).max() <= 1
             low, high = (middle, high) if met else (low, middle)
         nearly = self.utilisation(guide, mode, high * np.array([1, NEARLY_AS_BAD])).max(axis=0)
-        run = int(np.argmax(nearly > 1)) if guide.by_span else mode.core
-        limit = limit_at(self.case, low, guide.name, "guide", mode.index + 1, mode.stretch(run))
+        run = int(np.argmax(nearly > 1)) if guide.by_span else mode.places.core
+        limit = limit_at(
+            self.case, low, guide.name, "guide", mode.index + 1, mode.places.stretch(run)
+        )
         return limit.model_copy(update={"direction": self.direction})
 
     def utilisation(self, guide: GuideCheck, mode: GuideMode, densities: Floats) -> Floats:
         """The worse of the empty and the crowded deck, with shape (densities, runs tried)."""
         runs = _runs(guide, mode)
-        if mode.still:
+        if mode.places.still:
             return np.zeros((densities.size, runs.size))
         empty, crowded = (
             guide.utilisation(self._outcome(guide, mode, densities[:, None], runs, loaded)[2])
@@ -118,21 +120,21 @@ class GuideChecks:
                 yield Traffic(SMALLER, densities[worst.argmax()])
 
     def _row(self, guide: GuideCheck, mode: GuideMode, traffic: Traffic, loaded: bool) -> Check:
-        runs = np.append(_runs(guide, mode), len(mode.runs) - 1)
-        density = traffic.density + traffic.group / (mode.lengths[runs] * mode.width)
+        runs = np.append(_runs(guide, mode), len(mode.places.runs) - 1)
+        density = traffic.density + traffic.group / (mode.places.lengths[runs] * mode.width)
         oscillator, crowd, outcome = self._outcome(guide, mode, density, runs, loaded)
         utilisation = np.broadcast_to(guide.utilisation(outcome), runs.shape)
         worst = int(np.argmax(utilisation >= (1 - 1e-9) * utilisation.max()))
-        worst = worst if utilisation.max() and not mode.still else -1
+        worst = worst if utilisation.max() and not mode.places.still else -1
 
         def of(values: object, index: int = worst) -> float:
             return float(np.broadcast_to(np.asarray(values), runs.shape)[index])
 
-        applies = bool(of(outcome.applies)) and not mode.still
+        applies = bool(of(outcome.applies)) and not mode.places.still
         result, frequency = of(outcome.result), of(oscillator.frequency)
         whole = of(outcome.result, -1) / (of(oscillator.neighbours, -1) if guide.by_span else 1)
         remark = guide.remark(frequency, of(density), result, self.criteria) if applies else ""
-        if applies and mode.gapped[runs[worst]]:
+        if applies and mode.places.gapped[runs[worst]]:
             remark = f"{remark}; quiet spans left empty".removeprefix("; ")
         met = "pass" if of(utilisation) <= 1 else guide.otherwise
         return Check(
@@ -149,11 +151,11 @@ class GuideChecks:
             result=result if applies and math.isfinite(result) else None,
             limit=of(outcome.limit) if applies else None,
             status=met if applies else "not applicable",
-            remark="the crowded deck does not move in this mode" if mode.still else remark,
+            remark="the crowded deck does not move in this mode" if mode.places.still else remark,
             direction=self.direction,
             governs=self.case.assess.governs(guide),
             density=of(density),
-            stretch=mode.stretch(int(runs[worst])),
+            stretch=mode.places.stretch(int(runs[worst])),
             utilisation=of(utilisation) if applies else None,
             whole_deck_result=(
                 whole if applies and of(outcome.applies, -1) and math.isfinite(whole) else None
@@ -191,4 +193,4 @@ def sourcing(case: Case, prefixes: tuple[str, ...], direction: Direction) -> str
 
 
 def _runs(guide: GuideCheck, mode: GuideMode) -> Integers:
-    return np.arange(len(mode.runs)) if guide.by_span else np.array([mode.moving])
+    return np.arange(len(mode.places.runs)) if guide.by_span else np.array([mode.places.moving])

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from itertools import combinations, pairwise
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from crowdsway.arrays import Floats
 
@@ -35,10 +34,8 @@ def lobe_ends(stations: Floats, shape: Floats) -> list[tuple[float, float]]:
     trails off into deck that hardly moves.
     """
     size = np.abs(shape)
-    dips, about = find_peaks(-size, prominence=STILL * size.max())
-    dips = dips[about["prominences"] >= size[dips]]
     ends: list[tuple[float, float]] = []
-    for first, last in pairwise([0, *dips.tolist(), size.size - 1]):
+    for first, last in pairwise([0, *_dips(size), size.size - 1]):
         x, y = stations[first : last + 1], size[first : last + 1]
         peak, left, right = float(y.max()), float(x[0]), float(x[-1])
         ends += [(left, peak), (right, peak)]
@@ -70,6 +67,17 @@ def runs_between(ends: Sequence[tuple[float, float]], stretch: tuple[float, floa
     return np.array(
         sorted(combinations(sorted(cuts), 2), key=lambda run: round(run[1] - run[0], 6))
     )
+
+
+def _dips(size: Floats) -> list[int]:
+    """A single hump has none, and then need not wait half a second for SciPy's import."""
+    slopes = np.sign(np.diff(size))
+    if not (np.diff(slopes[slopes != 0]) > 0).any():
+        return []
+    from scipy.signal import find_peaks
+
+    dips, about = find_peaks(-size, prominence=STILL * size.max())
+    return dips[about["prominences"] >= size[dips]].tolist()
 
 
 def _first_above(x: Floats, y: Floats, level: float) -> float:

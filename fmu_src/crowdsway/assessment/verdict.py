@@ -72,7 +72,7 @@ def doubts(
             yield f"{model.name} cannot tell, and sets no limit here: {model.cannot_tell}."
     lowest = criteria.values["arup_range"][0]
     for number, mode in enumerate(given.bridge.modes, 1):
-        if mode.hertz < lowest and not modes[number - 1].still:
+        if mode.hertz < lowest and not modes[number - 1].places.still:
             yield (
                 f"Mode {number}, at {mode.hertz:.3g} Hz, is below {lowest:g} Hz, where no model "
                 "has been checked against a crowd."

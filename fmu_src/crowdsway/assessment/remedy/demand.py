@@ -32,7 +32,7 @@ def demands(screening: Screening) -> list[Demand]:
     found = []
     for mode in screening.guides.modes.each:
         asked = [Demand(0.0, 0.0, "none"), *_of_models(screening, mode)]
-        for guide in screening.guides.governing if not mode.still else ():
+        for guide in screening.guides.governing if not mode.places.still else ():
             ratio = _of_guide(screening, guide, mode)
             asked.append(Demand(ratio, ratio, guide.name))
         most = max(asked, key=lambda demand: demand.own)
@@ -43,7 +43,7 @@ def demands(screening: Screening) -> list[Demand]:
 def _of_models(screening: Screening, mode: GuideMode) -> list[Demand]:
     """The walkers' feeding, plus what keeps a lightly damped resonance within the comfort limit."""
     settings, own = screening.case.assess, screening.case.bridge.modes[mode.index]
-    weight = settings.design_density * mode.width * mode.squares[-1]
+    weight = settings.design_density * mode.width * mode.places.squares[-1]
     asked = []
     for name, limits in screening.deciding.items():
         if any(s.start <= settings.design_density and mode.index in s.felt for s in limits.stages):
@@ -66,7 +66,7 @@ def _of_guide(screening: Screening, guide: GuideCheck, mode: GuideMode) -> float
     """The damping ratio from which a guide's check holds, by bisection; 0 if it always does."""
     design = screening.case.assess.design_density
     densities: Floats = np.array([[design / 2], [min(design, JUST_UNDER_ONE)], [design]])
-    runs = np.arange(len(mode.runs)) if guide.by_span else np.array([mode.moving])
+    runs = np.arange(len(mode.places.runs)) if guide.by_span else np.array([mode.places.moving])
     states = [mode.under(densities, runs, loaded) for loaded in (False, True)]
 
     def fails(ratio: float) -> bool:

@@ -50,7 +50,7 @@ class VerticalChecks:
         ]
         for row in sorted(self._failing_groups(), key=lambda row: -(row.check.result or 0.0)):
             mode = self.whole.each[row.check.mode - 1]
-            place = row.check.mode, mode.stretch(mode.liveliest)
+            place = row.check.mode, mode.places.stretch(mode.places.liveliest)
             limit = limit_at(self.case, 0.0, row.check.guide, "guide", *place)
             found.append(limit.model_copy(update={"direction": "vertical"}))
         return sorted(filter(None, found), key=lambda limit: limit.density)

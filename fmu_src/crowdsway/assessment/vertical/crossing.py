@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import lfilter
 
 from crowdsway.arrays import Floats
 from crowdsway.case import deck
@@ -53,6 +52,8 @@ class Crossing:
 
     def peaks(self, hertz: float, speed: float) -> Peaks:
         """The worse of the two ways across the case's stretch."""
+        from scipy.signal import lfilter  # A lateral check need not wait for this import.
+
         stop_if_cancelled()
         (first, last), step = self.case.stretch, 1 / (STEPS_A_PERIOD * hertz)
         time = step * np.arange(math.ceil(((last - first) / speed + AFTERWARDS) / step))

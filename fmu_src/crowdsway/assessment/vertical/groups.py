@@ -42,7 +42,7 @@ def group_rows(modes: GuideModes) -> Iterator[GroupRow]:
     crossing, highest = Crossing(modes.case), modes.case.assess.criteria["uk_vertical_frequency"]
     for mode in modes.each:
         reached = [hertz for hertz in crossing.frequencies(mode.index) if hertz < highest]
-        for group in GROUP_CHECKS if reached and not mode.still else ():
+        for group in GROUP_CHECKS if reached and not mode.places.still else ():
             yield from _rows(crossing, mode, group, reached)
 
 
@@ -79,7 +79,12 @@ def _rows(
     ]
     k, hertz, peaks = max(runs, key=lambda run: run[0] * run[2].acceleration)
     strokes = np.max([factor * own.strokes for factor, _, own in runs], axis=0)
-    span = float(min(mode.sizes[mode.liveliest] / SINE_MEAN, mode.lengths[mode.liveliest]))
+    span = float(
+        min(
+            mode.places.sizes[mode.places.liveliest] / SINE_MEAN,
+            mode.places.lengths[mode.places.liveliest],
+        )
+    )
     gamma, limit = uk_vertical.group_gamma(span, ratio, criteria), uk_vertical.limit(criteria)
     for index, size in enumerate(criteria.values[f"uk_{group.gait}_sizes"]):
         if not size:
