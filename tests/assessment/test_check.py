@@ -13,7 +13,7 @@ import bridges
 import crowdsway
 from beams import beam, beams, brute_force_limit
 from bridges import bridge, half_wave, table
-from crowdsway.assessment import model_limits
+from crowdsway.assessment import staged
 from crowdsway.assessment.findings import deciding_limits, linear_models
 from crowdsway.assessment.guide_checks import GuideChecks
 from crowdsway.assessment.preparing import prepared
@@ -236,7 +236,7 @@ def test_a_limit_that_cannot_be_confirmed_is_no_pass(monkeypatch):
 
     case = NORTH.replace(assess=FEW | {"design_density": 0.05})
     assert crowdsway.check(case).passed
-    monkeypatch.setattr(model_limits, "confirmed_onset", refuse)
+    monkeypatch.setattr(staged, "confirmed_onset", refuse)
     found = crowdsway.check(case)
     assert (found.verdict, "the two disagree" in found.reasons[0]) == ("cannot tell", True)
 

@@ -1,10 +1,16 @@
 """The drawn bridges. Sample k is the same bridge and crowd for every model and crowd size."""
 
+import math
+from collections.abc import Mapping, Sequence
+from heapq import nsmallest
+
 import numpy as np
 
 from crowdsway.case.schema import Case
 from crowdsway.theory.linear import Factors
 from crowdsway.walkers import draws
+
+NEIGHBOURS = 7
 
 
 def drawn_bridges(case: Case) -> list[Factors]:
@@ -18,3 +24,17 @@ def drawn_bridges(case: Case) -> list[Factors]:
         for stream, size in enumerate(scatters)
     )
     return list(map(Factors, frequency, mass, damping))
+
+
+def guessed(samples: Sequence[Factors], known: Mapping[int, float], sample: int) -> float:
+    """A sample's limit from those `known` for its neighbours; infinity if there are too few.
+
+    A limit is nearly a power of damping and of mass, so neighbours are those nearest in frequency.
+    """
+    own = samples[sample]
+    near = nsmallest(NEIGHBOURS, known, key=lambda k: abs(samples[k].frequency - own.frequency))
+    if len(near) < NEIGHBOURS or not all(known[k] for k in near):
+        return math.inf
+    terms = np.column_stack([np.ones(NEIGHBOURS), np.log([samples[k] for k in near]) - np.log(own)])
+    logarithm = np.linalg.lstsq(terms, np.log([known[k] for k in near]))[0][0]
+    return math.exp(min(logarithm, 50.0))

@@ -8,7 +8,7 @@ import numpy as np
 
 from crowdsway.assessment.crowds import highest_density
 from crowdsway.assessment.guide_checks import GuideChecks
-from crowdsway.assessment.model_limits import ModelLimits
+from crowdsway.assessment.model_limits import FAR_BELOW, ModelLimits
 from crowdsway.assessment.models import (
     ABSOLUTE,
     DAMPER,
@@ -18,41 +18,46 @@ from crowdsway.assessment.models import (
     walker_models,
 )
 from crowdsway.assessment.records import Limit
+from crowdsway.assessment.staged import StagedModel
 from crowdsway.case.schema import Case
 from crowdsway.errors import NotApplicableError
 from crowdsway.walkers.population import JAM_DENSITY
 
 WEAK_SAMPLES = 6
 """The limit of a mode on its own is looked for on this many drawn bridges, and those tolerated."""
+ABOVE_DESIGN = 1.001
+"""A remedy must leave a limit this far above the design crowd, clear of rounding."""
 
 
 class Screening:
-    """For a prepared case. Limits are looked for up to `top`, by default past the design crowd."""
+    """For a prepared case. Limits are looked for up to `top`, which is past the design crowd.
 
-    def __init__(self, case: Case, top: float | None = None) -> None:
-        self.case, self.guides = case, GuideChecks(case)
-        self.top = top or highest_density(case)
-        self.most = 1.01 * top if top else max(JAM_DENSITY, self.top)
+    If only the `verdict` is wanted, the stronger samples' onsets above that are left out.
+    """
+
+    def __init__(self, case: Case, verdict: bool = False) -> None:
+        self.case, self.guides, self.top = case, GuideChecks(case), highest_density(case)
+        self.most = max(JAM_DENSITY, self.top)
         self.models = walker_models(case)
+        reaches = {model.reach for model in self.models if model.reach}
+        entries = {reach: entry_densities(case, reach).tolist() for reach in reaches}
         self.deciding = {
             model.name: ModelLimits(
                 model,
                 self.guides.modes,
-                entry_densities(case, model.reach).tolist(),
+                entries[model.reach],
                 self.top,
                 self.most,
+                verdict,
             )
             for model in self.models
             if model.reach
         }
 
-    def carries_design(self, quickly: bool = False) -> bool:
-        """Whether nothing objects to the design crowd; `quickly` leaves out foot placement."""
-        design = self.case.assess.design_density
-        models = [self.deciding[DAMPER]] if quickly else self.deciding.values()
-        with suppress(NotApplicableError):
-            return self.guides.holds(design) and all(m.density > 1.001 * design for m in models)
-        return False
+    @cached_property
+    def meets_guides(self) -> bool:
+        """Whether every governing guide is met up to the design crowd."""
+        return self.guides.holds(self.case.assess.design_density)
 
     @cached_property
     def guide_limits(self) -> list[Limit]:
@@ -65,14 +70,19 @@ class Screening:
         ]
 
     def to_run(self) -> list[str]:
-        """The models whose limits runs must test: each control, and again if its pace is worse."""
+        """The models whose limits runs must test.
 
-        def badness(name: str) -> tuple[float, float]:
+        They are each control, and again at the density's pace if that is worse and near a limit.
+        """
+
+        def badness(name: str) -> tuple[float, float, float]:
             limits = self.deciding[name]
             with suppress(NotApplicableError):
                 if limits.stages:
-                    return limits.density, sorted(limits.onsets)[limits.tolerated][0]
-            return math.inf, math.inf
+                    density, onset = limits.density, sorted(limits.onsets)[limits.tolerated][0]
+                    peak = max([FAR_BELOW, *limits.discomforts.values()])
+                    return density, min(onset, self.top), -peak
+            return math.inf, math.inf, 0.0
 
         usual = [RELATIVE, ABSOLUTE]
         return usual + [name + PACED for name in usual if badness(name + PACED) < badness(name)]
@@ -92,8 +102,10 @@ class Screening:
         whole = self.deciding[name]
         entries = np.full(len(self.case.bridge.modes), np.inf)
         entries[index] = min(stage.start for stage in whole.stages if index in stage.felt)
-        alone = ModelLimits(whole.model, self.guides.modes, entries.tolist(), below, below)
+        alone = StagedModel(whole.model, self.guides.modes, entries.tolist(), below)
         if not alone.stages:
             return math.inf
         weak = [whole.samples[k] for k in whole.weakest[: WEAK_SAMPLES + whole.tolerated]]
-        return sorted(alone.unstable_from(one, alone.moving) for one in weak)[whole.tolerated]
+        return sorted(alone.unstable_from(one, alone.moving, below) for one in weak)[
+            whole.tolerated
+        ]
