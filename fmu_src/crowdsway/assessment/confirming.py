@@ -9,12 +9,18 @@ import numpy as np
 from crowdsway.assessment.crowds import area_of, limit_at, people, rounded_down
 from crowdsway.assessment.ensemble import Ensemble
 from crowdsway.assessment.findings import with_limit
-from crowdsway.assessment.model_limits import ModelLimits
+from crowdsway.assessment.model_limits import FAR_BELOW, ModelLimits
 from crowdsway.assessment.records import CrossCheck, ModelResult, Point
 from crowdsway.assessment.runs import Run
 
 NEAR_LIMIT = 0.7
-"""From this share of the average crowd's limit, a drawn crowd's own free decay is measured."""
+"""From this share of the average crowd's limit, a drawn crowd's own free decay is measured.
+
+Above the model's limit that could change nothing, and the average crowd speaks for it.
+"""
+LARGE_CROWD, ALWAYS_RUN = 100, 6
+SURPRISE = 1.4
+"""A run that passes its closed form's peak by this factor shows that it cannot be trusted."""
 STEP_DOWN = 0.96
 SETTLED = 3.0
 """A run's last half is steady if it lasts this many time constants of its slowest free motion."""
@@ -35,7 +41,7 @@ class ModelRuns:
     def applies(self, density: float) -> bool:
         """Whether there is anybody to run at this density, and any mode for them to act on."""
         crowd = people(self.case, density, self.stretch)
-        return crowd > 0 and density >= self.limits.stages[0].start
+        return crowd > 0 and self.limits.acts_at(density)
 
     def point(self, density: float) -> Point:
         """The statistics of all samples."""
@@ -54,8 +60,27 @@ class ModelRuns:
         return {sample: fault for sample, fault in zip(samples, faults, strict=True) if fault}
 
     def accepts(self, density: float) -> bool:
-        """Whether the runs show the chance of instability or discomfort to be low enough."""
-        return len(self.faulty(density)) <= self.limits.tolerated
+        """Whether the chance of instability or discomfort is low enough at a density that passes.
+
+        Of a large crowd, the weakest samples are run first, with all that the closed form brings
+        anywhere near a limit. If it has foretold their peaks, the others cannot fail.
+        """
+        limits, comfort = self.limits, self.case.assess.comfort_limit
+        if self.applies(density) and people(self.case, density, self.stretch) >= LARGE_CROWD:
+            foretold = limits.discomforts
+            likely = [
+                sample
+                for rank, sample in enumerate(sorted(foretold, key=lambda k: -foretold[k]))
+                if rank < ALWAYS_RUN
+                or foretold[sample] > FAR_BELOW
+                or density > NEAR_LIMIT * limits.onsets[sample][0]
+            ]
+            results = self.ensemble.perform([self._at(density)[sample] for sample in likely])
+            allowed = (comfort * min(1, SURPRISE * foretold[sample]) for sample in likely)
+            pairs = zip(results, allowed, strict=True)
+            if likely and all(not run["unstable"] and run["peak"] <= most for run, most in pairs):
+                return True
+        return len(self.faulty(density)) <= limits.tolerated
 
     def lowered(self, model: ModelResult, density: float) -> ModelResult:
         """If the runs object at `density`, the result with a limit at which they do not."""
@@ -75,7 +100,7 @@ class ModelRuns:
         comfort = Counter(faults.values())["comfort"] > len(faults) / 2
         index = limits.liveliest_mode(limits.samples[sample], min(density, 0.9 * failed), failed)
         mode = limits.modes.each[index]
-        place = index + 1, mode.stretch(mode.core)
+        place = index + 1, mode.places.core_stretch
         limit = limit_at(
             self.case, density, model.name, "comfort" if comfort else "instability", *place
         )
@@ -97,7 +122,7 @@ class ModelRuns:
             for sample, (onset, _) in enumerate(limits.onsets):
                 if density >= onset:
                     runs[sample] = replace(runs[sample], unstable=True)
-                elif density > NEAR_LIMIT * onset:
+                elif NEAR_LIMIT * onset < density <= limits.density:
                     bridge, walkers = limits.crowded(limits.samples[sample], density, self.stretch)
                     runs[sample] = replace(runs[sample], average_rate=bridge.growth_rate(walkers))
             self._runs[density] = runs

@@ -10,6 +10,7 @@ from crowdsway.assessment.journal import Journal
 from crowdsway.assessment.probability import share
 from crowdsway.assessment.records import Point
 from crowdsway.assessment.runs import Run, RunResult, case_json, software
+from crowdsway.assessment.stepping import study_step
 from crowdsway.assessment.workers import Workers
 from crowdsway.case.schema import Case
 from crowdsway.case.variables import numbered
@@ -29,6 +30,7 @@ class Ensemble:
         self.onset_level = values["hivoss_lock_in"][0]
         self.seeds = case.crowd.seeds(settings.samples)
         self.used: set[str] = set()
+        self.steps: set[float] = set()
 
     def runs(
         self,
@@ -39,12 +41,14 @@ class Ensemble:
         samples: Sequence[Factors],
     ) -> list[Run]:
         """One run for each sample, with a density of the case's walkers on a stretch."""
-        text = case_json(case.varied(crowd={"walkers": 0, "stretch": stretch}))
         crowd, modes = people(case, density, stretch), case.bridge.modes
+        case = case.varied(crowd={"walkers": 0, "stretch": stretch})
+        text, step = case_json(case), study_step(case, crowd, felt)
         return [
             Run(
                 case=text,
                 felt=tuple(map(int, felt)),
+                step=step,
                 settings={"walkers": crowd, "seed": seed}
                 | {
                     numbered(name, index, len(modes)): given * factor
@@ -66,6 +70,7 @@ class Ensemble:
     def perform(self, runs: Sequence[Run]) -> list[RunResult]:
         """The runs' results, doing those that the journal lacks."""
         self.used |= {run.key for run in runs}
+        self.steps |= {run.step for run in runs}
         missing = {run.key: run for run in runs if run.key not in self.journal.results}
         for run, result in self.workers(list(missing.values())) if missing else ():
             self.journal.add(run.key, result)

@@ -15,6 +15,8 @@ from crowdsway.theory.linear import AS_GIVEN, Factors, LinearSystem
 from crowdsway.theory.onset import confirmed_onset
 
 PHASE_SAMPLES, PENDULUM_SEEDS, PENDULUM_SIZES = 20, 3, 7
+SUBSTEP_ANGLE = 0.75
+"""rad, the widest allowed. All that is asked of these models is whether they lock."""
 
 
 def informing_model(
@@ -35,7 +37,8 @@ class _Setting:
         self.indices = beside.covered or range(len(model.case.bridge.modes))
         case, self.felt = acting_on(model.case, self.indices)
         highest = max(1.0, *(case.bridge.modes[index].hertz for index in self.felt))
-        self.case = case.varied(run={"step": max(case.run.step, 1 / (STEPS_A_PERIOD * highest))})
+        step = max(case.run.step, 1 / (STEPS_A_PERIOD * highest))
+        self.case = case.varied(run={"step": step, "substep_angle": SUBSTEP_ANGLE})
         self.stretch, self.samples = beside.moving, beside.samples
         self.ensemble, self.top = ensemble, screening.top
 

@@ -2,12 +2,13 @@
 
 import json
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from typing import Any, TypedDict
+from functools import cached_property, lru_cache, partial
+from typing import TypedDict
 
 from crowdsway.analysis.growth import growth_rate
 from crowdsway.analysis.simulate import CEILING
 from crowdsway.analysis.wobble import is_locked
+from crowdsway.assessment.stepping import coupled_at
 from crowdsway.c_engine.compiler import engine_digest
 from crowdsway.case.schema import Case
 from crowdsway.cosim.compiled_pair import CompiledCoupling
@@ -19,6 +20,11 @@ from crowdsway.version import __version__
 
 MOST_DOUBLINGS = 2
 """Of a free decay's length. The average crowd's eigenvalues already cover a hidden slow growth."""
+CLOSE = 0.15
+"""A peak within this share of the comfort limit is found again at the case's own step.
+
+A long step samples the footfalls coarsely, which moves a single peak by a few per cent.
+"""
 
 
 class RunResult(TypedDict):
@@ -40,7 +46,7 @@ def software() -> str:
 
 @dataclass(frozen=True)
 class Run:
-    """One crowd on one drawn bridge, acting on the modes indexed in `felt`.
+    """One crowd on one drawn bridge, acting on the modes indexed in `felt`, at `step` s.
 
     `unstable` says that the average crowd's eigenvalues grow. Close below that, `average_rate`
     holds their growth rate, and this crowd's own is measured: it may tip the balance.
@@ -48,6 +54,7 @@ class Run:
 
     case: str
     felt: tuple[int, ...]
+    step: float
     settings: dict[str, float]
     onset_level: float
     ceiling: float
@@ -59,7 +66,7 @@ class Run:
     def key(self) -> str:
         """A name for this run's result."""
         rest = self.felt, self.onset_level, self.ceiling, self.unstable, self.average_rate is None
-        return digest(self.case, json.dumps(self.settings), repr(rest))
+        return digest(self.case, json.dumps(self.settings), repr(self.step), repr(rest))
 
 
 def case_json(case: Case) -> str:
@@ -67,10 +74,14 @@ def case_json(case: Case) -> str:
     return json.dumps(case.to_dict(), sort_keys=True)
 
 
-@lru_cache(maxsize=32)
-def _coupling(case: str, felt: tuple[int, ...]) -> CompiledCoupling:
-    data: dict[str, Any] = json.loads(case)
-    return CompiledCoupling(Case.validated(data), felt=felt)
+@lru_cache(maxsize=8)
+def _case(text: str) -> Case:
+    return Case.validated(json.loads(text))
+
+
+@lru_cache(maxsize=8)
+def _coupling(case: str, felt: tuple[int, ...], step: float) -> CompiledCoupling:
+    return coupled_at(_case(case), step, felt)
 
 
 def perform(run: Run) -> RunResult:
@@ -79,19 +90,21 @@ def perform(run: Run) -> RunResult:
         raise CrowdswayError(
             f"a worker has crowdsway {software()}, but the study needs {run.software}"
         )
-    coupling, unstable = _coupling(run.case, run.felt), run.unstable
-    linear = coupling.case.crowd.gait.linear
+    case, coupling = _case(run.case), _coupling(run.case, run.felt, run.step)
+    linear, unstable = case.crowd.gait.linear, run.unstable
     if run.average_rate is not None:
         unstable = grows(growth_rate(coupling, run.settings, run.average_rate, MOST_DOUBLINGS))
     # All that is wanted of an unstable run is when it reaches the onset level.
     ceiling = (
         2 * run.onset_level if unstable else max(CEILING, run.ceiling) if linear else float("inf")
     )
-    found = measure(
-        coupling, run.settings, ceiling=ceiling, onset_level=run.onset_level, last_tenth=not linear
-    )
+    take = partial(measure, ceiling=ceiling, onset_level=run.onset_level, last_tenth=not linear)
+    found = take(coupling, run.settings)
+    close = abs(found.peak_acceleration / case.assess.comfort_limit - 1) < CLOSE
     if not linear:
-        unstable = is_locked(coupling.case, int(run.settings["walkers"]), found)
+        unstable = is_locked(case, int(run.settings["walkers"]), found)
+    elif close and not unstable and run.step > case.run.step:
+        found = take(_coupling(run.case, run.felt, case.run.step), run.settings)
     return RunResult(
         unstable=unstable,
         peak=found.peak_acceleration,

@@ -13,7 +13,7 @@ from crowdsway.assessment.findings import conclude, deciding_limits, linear_mode
 from crowdsway.assessment.informing import informing_model
 from crowdsway.assessment.journal import Journal
 from crowdsway.assessment.model_limits import ModelLimits
-from crowdsway.assessment.models import DAMPER
+from crowdsway.assessment.models import DAMPER, PACED
 from crowdsway.assessment.preparing import prepared
 from crowdsway.assessment.records import Envelope, ModelResult
 from crowdsway.assessment.remedy.finding import find_remedy
@@ -111,7 +111,7 @@ def _lateral(
         envelope=envelope(case),
         remedy=remedy,
         sway=sway,
-        step=case.run.step,
+        step=max(ensemble.steps, default=case.run.step),
         runs=len(ensemble.used),
         seeds=(ensemble.seeds[0], ensemble.seeds[-1]),
     )
@@ -123,7 +123,10 @@ def _with_runs(
     ensemble: Ensemble,
     progress: Progress,
 ) -> list[ModelResult]:
-    """Run foot placement at the design crowd, at its own limit below that, and at the occupancy."""
+    """Run foot placement at its own limit or the design crowd, and at the occupancy.
+
+    At the usual pace the design crowd is always run, to show what would happen.
+    """
     models, design = [model for model, _ in linear], screening.case.assess.design_density
     running = {
         index: ModelRuns(limits, ensemble)
@@ -132,7 +135,8 @@ def _with_runs(
     }
     for done, (index, runs) in enumerate(running.items(), 1):
         limit = models[index].limit
-        runs.faulty(design)
+        if not models[index].name.endswith(PACED):
+            runs.faulty(design)
         models[index] = runs.lowered(models[index], min(limit.density if limit else design, design))
         progress(0.7 * done / len(running))
     confirmed = None

@@ -1,0 +1,129 @@
+"""Whatever an assessment leaves out, against the same with nothing left out."""
+
+import math
+import os
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import bridges
+from beams import beams
+from crowdsway.assessment import placing, runs
+from crowdsway.assessment.confirming import ModelRuns
+from crowdsway.assessment.ensemble import Ensemble
+from crowdsway.assessment.journal import Journal
+from crowdsway.assessment.models import ABSOLUTE, PACED, RELATIVE
+from crowdsway.assessment.preparing import prepared
+from crowdsway.assessment.screening import Screening
+from crowdsway.assessment.workers import open_workers
+from crowdsway.parallel import small_matrices
+from crowdsway.theory import response
+from crowdsway.theory.average_walker import average_walker
+from crowdsway.theory.linear import AS_GIVEN
+from support import NORTH
+
+EXAMPLES = int(os.environ.get("SHORTCUT_EXAMPLES", 6))
+MODELS = st.sampled_from([RELATIVE, ABSOLUTE, RELATIVE + PACED, ABSOLUTE + PACED])
+
+
+@pytest.fixture(autouse=True, scope="module")
+def one_thread():
+    with small_matrices():
+        yield
+
+
+@pytest.fixture
+def runs_of(tmp_path):
+    with open_workers(None, None) as workers:
+
+        def make(case):
+            case = prepared(case)
+            limits = Screening(case, verdict=True).deciding[RELATIVE]
+            assert limits.density > 0
+            return ModelRuns(limits, Ensemble(case, Journal(tmp_path, "", True), workers))
+
+        yield make
+
+
+@settings(max_examples=20)
+@given(
+    st.floats(0, 2),
+    st.sampled_from([0.5, 0.9, 1.4, 4.0]),
+    st.sampled_from(["relative", "absolute"]),
+)
+def test_fits_between_densities_have_the_exact_impedance(density, hertz, control):
+    crowd = NORTH.replace(crowd={"pace_follows_density": True, "control": control}).crowd
+    walker = average_walker(crowd, np.array([2 * np.pi * hertz])).at(density)
+    s = 2j * np.pi * hertz * np.linspace(0.8, 1.25, 9)
+    exact = walker.impedance(s)
+    for fit, tolerance in ((walker.near, 3e-3), (walker.wide, 3e-4)):
+        states = np.linalg.solve(s[:, None, None] * np.eye(fit.c.size) - fit.a, fit.b)
+        assert np.abs(states @ fit.c + fit.d - exact).max() < tolerance * np.abs(exact).max()
+
+
+@settings(max_examples=EXAMPLES)
+@given(beams(), MODELS)
+def test_guesses_and_estimates_change_no_samples_onset(case, name):
+    model = Screening(prepared(case)).deciding[name]
+    assume(model.stages)
+    alone = [model.unstable_from(one, model.moving, model.most) for one in model.samples]
+    for found, expected, factors in zip(
+        model._onsets([math.inf] * 14), alone, model.samples, strict=True
+    ):
+        if found < 0.99 * expected:  # The guess has met a window between two rungs.
+            assert model.growth(factors, 1.002 * found, model.moving)
+        else:
+            assert found == pytest.approx(expected, rel=2e-3)
+
+
+@settings(max_examples=EXAMPLES)
+@given(beams(), MODELS)
+def test_a_screening_for_the_verdict_alone_finds_the_same_limit(case, name):
+    full, short = (Screening(prepared(case), only).deciding[name] for only in (False, True))
+    assert short.density == pytest.approx(full.density, rel=2e-3)
+
+
+@settings(max_examples=EXAMPLES)
+@given(beams(), MODELS)
+def test_the_estimate_picks_a_run_as_bad_as_the_worst(case, name):
+    model = Screening(prepared(case)).deciding[name]
+    assume(model.stages)
+    whole = model.unstable_from(AS_GIVEN, model.moving, model.top)
+    density = 0.995 * min(whole, model.top)
+    every = placing._runs(model, AS_GIVEN, density)
+    assume(len(every) > placing.FEW_RUNS)
+    growth = {run: model.growth(AS_GIVEN, density, run) for run in every}
+    picked, worst = (
+        min(density, model.unstable_from(AS_GIVEN, run, density) if run else density)
+        for run in (placing.worst_run(model, AS_GIVEN, density), max(growth, key=growth.get))
+    )
+    assert picked <= 1.02 * worst
+
+
+def test_runs_far_from_any_limit_are_left_out_unless_the_closed_form_is_wrong(runs_of, monkeypatch):
+    settings = {"samples": 20, "probability": 0.15, "design_density": 0.5}
+    case = NORTH.with_mode(1, damping_ratio=0.06).replace(assess=settings, run={"duration": 60.0})
+    model = runs_of(case)
+    assert (model.accepts(0.5), len(model.ensemble.used)) == (True, 6)
+    spectrum = response.force_spectrum
+    monkeypatch.setattr(response, "force_spectrum", lambda *given: spectrum(*given) / 400)
+    model = runs_of(case.replace(assess={"comfort_limit": 0.02}))
+    assert (model.accepts(0.5), len(model.ensemble.used)) == (False, 20)
+
+
+def test_a_peak_close_to_the_comfort_limit_is_that_of_the_cases_own_step(runs_of):
+    case = bridges.bridge(60, 3, bridges.mode(0.9, 6e4, 0.05)).replace(run={"duration": 60.0})
+
+    def first(changed):
+        return runs_of(changed)._at(0.5)[0]
+
+    long = first(case)
+    peak = runs.perform(long)["peak"]
+    close = first(case.replace(assess={"comfort_limit": 1.05 * peak}))
+    fine = runs.perform(replace(long, step=case.run.step))["peak"]
+    assert long.step > 4 * case.run.step
+    assert runs.perform(close)["peak"] == fine != peak
+    assert peak == pytest.approx(fine, rel=0.08)
