@@ -1,43 +1,59 @@
-"""The least of a remedy with which the verdict's own tests are met."""
+"""The verdict's own tests, for a bridge that a remedy has changed."""
 
-from collections.abc import Callable, Sequence
-from decimal import ROUND_UP, Context, Decimal
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
 
 from crowdsway.assessment.confirming import ModelRuns
+from crowdsway.assessment.crowds import Stretch
 from crowdsway.assessment.ensemble import Ensemble
-from crowdsway.assessment.runs import case_json
-from crowdsway.assessment.screening import Screening
+from crowdsway.assessment.model_limits import JUST_BELOW, NEAR_ONSET, ModelLimits
+from crowdsway.assessment.screening import ABOVE_DESIGN, Screening
 from crowdsway.case.schema import Case
-
-PRECISION = 1.02
-LONGEST_STRIDE = 1.6
-"""A dashpot that is too stiff fails again, so the search must not leap over what works."""
+from crowdsway.errors import NotApplicableError
 
 Test = Callable[[Case], bool]
+Failure = tuple[Stretch, bool]
+"""Where the crowd stood when a sample failed, and whether that was for comfort."""
 
 
 class Acceptance:
-    """Whether a changed, prepared case passes: three tests, from the cheapest."""
+    """Whether a changed, prepared case passes: three `tests`, each stricter and slower.
 
-    def __init__(self, ensemble: Ensemble) -> None:
+    The first tries only the samples that have failed before, so the second makes it stricter.
+    """
+
+    def __init__(self, given: Screening, ensemble: Ensemble) -> None:
         self.ensemble = ensemble
+        self.density = ABOVE_DESIGN / JUST_BELOW * given.case.assess.design_density
         self.tests: list[Test] = [self.quickly, self.screened, self.in_runs]
-        self._latest: tuple[str, Screening] | None = None
+        self._suspects: dict[str, dict[int, Failure]] = defaultdict(dict)
+        self._latest = given
+        for model in self._acting(given):
+            with suppress(NotApplicableError):
+                self._fails(model)
 
     def screening(self, case: Case) -> Screening:
-        """The case's screening, as an assessment of it would make it."""
-        text = case_json(case)
-        if not self._latest or self._latest[0] != text:
-            self._latest = text, Screening(case)
-        return self._latest[1]
+        """The case's screening, as far as the verdict of an assessment of it needs."""
+        if self._latest.case != case:
+            self._latest = Screening(case, verdict=True)
+        return self._latest
 
     def quickly(self, case: Case) -> bool:
-        """The guides and the equivalent damper, which govern most bridges."""
-        return Screening(case, 1.01 * case.assess.design_density).carries_design(quickly=True)
+        """The samples that have failed before, and the guides."""
+        screening = self.screening(case)
+        with suppress(NotApplicableError):
+            return (
+                not any(map(self._fail_again, self._acting(screening))) and screening.meets_guides
+            )
+        return False
 
     def screened(self, case: Case) -> bool:
         """All that `check` tests."""
-        return self.screening(case).carries_design()
+        screening = self.screening(case)
+        with suppress(NotApplicableError):
+            return screening.meets_guides and not any(map(self._fails, self._acting(screening)))
+        return False
 
     def in_runs(self, case: Case) -> bool:
         """All that `assess` tests."""
@@ -46,49 +62,37 @@ class Acceptance:
             runs.accepts(design) for runs in self.runs(case).values()
         )
 
+    def in_every_run(self, case: Case) -> bool:
+        """The same, with no run left out, for a remedy whose runs are reported."""
+        design = case.assess.design_density
+        return all(
+            len(runs.faulty(design)) <= runs.limits.tolerated for runs in self.runs(case).values()
+        )
+
     def runs(self, case: Case) -> dict[str, ModelRuns]:
         """The runs of each deciding model that has any."""
         screening = self.screening(case)
         models = {name: screening.deciding[name] for name in screening.to_run()}
         return {name: ModelRuns(one, self.ensemble) for name, one in models.items() if one.stages}
 
+    def _acting(self, screening: Screening) -> list[ModelLimits]:
+        return [model for model in screening.deciding.values() if model.acts_at(self.density)]
 
-def least(
-    remedied: Callable[[float], Case], tests: Sequence[Test], start: float, most: float
-) -> float | None:
-    """The least amount, up to `most`, whose case meets all the tests; None if there is none.
+    def _fails(self, model: ModelLimits) -> bool:
+        """The worst samples become suspects, since a remedy that serves them serves most others."""
+        limits = model.sample_limits
+        failing = sorted((limit, k) for k, limit in enumerate(limits) if limit <= self.density)
+        for limit, sample in failing[: model.tolerated + 1]:
+            onset, stretch = model.onsets[sample]
+            comfort = onset > self.density or limit < NEAR_ONSET * onset
+            self._suspects[model.model.name][sample] = stretch, comfort
+        return len(failing) > model.tolerated
 
-    The first test is searched both ways from `start`. Each later one can only raise the amount.
-    """
-    amount: float | None = min(start, most)
-    for count in range(1, len(tests) + 1):
-
-        def holds(size: float, count: int = count) -> bool:
-            case = remedied(size)
-            return all(test(case) for test in tests[:count])
-
-        amount = amount and _search(holds, amount, most, downwards=count == 1)
-    return amount
-
-
-def _search(
-    holds: Callable[[float], bool], start: float, most: float, downwards: bool
-) -> float | None:
-    low, high, stride = start, start, PRECISION**2
-    if holds(start):
-        while downwards and low > 1e-3 * start and holds(low := high / stride):
-            high, stride = low, min(stride**2, LONGEST_STRIDE)
-    else:
-        while not holds(high := min(low * stride, most)):
-            if high == most:
-                return None
-            low, stride = high, min(stride**2, LONGEST_STRIDE)
-    while high > PRECISION * low:
-        middle = (low * high) ** 0.5
-        low, high = (low, middle) if holds(middle) else (middle, high)
-    return high
-
-
-def rounded_up(value: float) -> float:
-    """To three figures."""
-    return float(Context(3, ROUND_UP).plus(Decimal(f"{value:.12g}")))
+    def _fail_again(self, model: ModelLimits) -> bool:
+        suspects, failed = self._suspects[model.model.name].items(), 0
+        for sample, (stretch, comfort) in reversed(suspects):
+            crowd = model.samples[sample], self.density, stretch
+            failed += model.discomfort(*crowd) > 1 if comfort else model.growth(*crowd) > 0
+            if failed > model.tolerated:
+                return True
+        return False

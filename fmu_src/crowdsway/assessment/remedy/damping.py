@@ -1,9 +1,11 @@
 """The damping ratios with which a bridge passes, and with 10 % less of which it does not."""
 
 from crowdsway.assessment.records import Need
-from crowdsway.assessment.remedy.acceptance import Acceptance, least, rounded_up
+from crowdsway.assessment.remedy.acceptance import Acceptance
 from crowdsway.assessment.remedy.demand import Demand
+from crowdsway.assessment.remedy.searching import least, rounded_up
 from crowdsway.assessment.screening import Screening
+from crowdsway.case.deck import with_parts
 from crowdsway.case.schema import Case
 
 HIGHEST_RATIO = 0.95
@@ -37,17 +39,21 @@ def needed_damping(
         )
         return scaled(ratios, scale) if scale else None
 
-    needed = scaled_to_pass(estimates, 2) if any(estimates) else None
-    if needed:
+    needed = None
+    while any(estimates) and (needed := scaled_to_pass(estimates, 1)):
         needed = _each_at_its_least(case, present, needed, acceptance)
-        if not acceptance.in_runs(with_damping(case, needed)):
-            # Only the modes nearest to their need can be at fault in the runs.
-            nearest = max(e / n for e, n in zip(estimates, needed, strict=True) if n)
-            start = [
-                n if n > own else e / nearest
-                for n, own, e in zip(needed, present, estimates, strict=True)
-            ]
-            needed = scaled_to_pass(start, 3)
+        damped = with_damping(case, needed)
+        # A sample that fails here joins the quick test, and the search starts again.
+        if acceptance.screened(damped) or acceptance.quickly(damped):
+            break
+    if needed and not acceptance.in_runs(with_damping(case, needed)):
+        # Only the modes nearest to their need can be at fault.
+        nearest = max(e / n for e, n in zip(estimates, needed, strict=True) if n)
+        start = [
+            n if n > own else e / nearest
+            for n, own, e in zip(needed, present, estimates, strict=True)
+        ]
+        needed = scaled_to_pass(start, 3)
     ratios = needed or [max(pair) for pair in zip(present, estimates, strict=True)]
     needs = [
         Need(
@@ -71,16 +77,16 @@ def _each_at_its_least(
         def changed(ratio: float, index: int = index, others: list[float] = needed) -> list[float]:
             return [*others[:index], max(rounded_up(ratio), present[index]), *others[index + 1 :]]
 
-        lower = with_damping(case, changed(SLACK * needed[index]))
-        if acceptance.quickly(lower) and acceptance.screened(lower):
-            tests, start = acceptance.tests[:2], SLACK * needed[index]
-            ratio = least(lambda r: with_damping(case, changed(r)), tests, start, start)
-            needed = changed(ratio or start)
+        lower = SLACK * needed[index]
+        if acceptance.quickly(with_damping(case, changed(lower))):
+            tests = [acceptance.quickly]
+            ratio = least(lambda r: with_damping(case, changed(r)), tests, lower, lower)
+            needed = changed(ratio or lower)
     return needed
 
 
 def with_damping(case: Case, ratios: list[float]) -> Case:
     """The case with these damping ratios."""
-    modes = case.to_dict()["bridge"]["modes"]
-    changed = [mode | {"damping_ratio": ratio} for mode, ratio in zip(modes, ratios, strict=True)]
-    return case.varied(bridge={"modes": changed})
+    pairs = zip(case.bridge.modes, ratios, strict=True)
+    modes = tuple(mode.model_copy(update={"damping_ratio": ratio}) for mode, ratio in pairs)
+    return with_parts(case, modes=modes)

@@ -1,19 +1,24 @@
 """The lightest tuned dampers, and the softest dashpots, with which a bridge passes."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
 from crowdsway import limits
 from crowdsway.assessment.guide_checks import GuideChecks
+from crowdsway.assessment.models import DAMPER
 from crowdsway.assessment.records import Need, TunedDamper, ViscousDamper
-from crowdsway.assessment.remedy.acceptance import Acceptance, Test, least, rounded_up
+from crowdsway.assessment.remedy.acceptance import Acceptance, Test
 from crowdsway.assessment.remedy.demand import Demand
 from crowdsway.assessment.remedy.loads import Duty, duties
+from crowdsway.assessment.remedy.searching import least, rounded_up
 from crowdsway.assessment.remedy.tuning import DEVIATIONS, Tuner
 from crowdsway.assessment.screening import Screening
+from crowdsway.assessment.staged import StagedModel
 from crowdsway.case import deck
 from crowdsway.case.bridge import Damper, Dashpot
 from crowdsway.case.schema import Case
@@ -51,12 +56,12 @@ def tuned_dampers(
     def fitted(total: float) -> Case:
         return adding(case, "dampers", tuner.dampers(total))
 
-    tests = [forgiving, *acceptance.tests[1:]]
+    tests = [forgiving, acceptance.screened, acceptance.in_every_run]
     total = least(fitted, tests, float(tuner.alone.sum()), float(tuner.heaviest.sum()))
     if total is None:
         return None
     damped = fitted(total)
-    tolerance = forgiven(damped, old, _holds_as_given)
+    tolerance = forgiven(damped, old, [_holds_at_first_sight, _holds_as_given])
     return damped, described(case, damped, duties(acceptance.screening(damped)), tolerance)
 
 
@@ -106,7 +111,7 @@ def dashpots(case: Case, needs: list[Need], acceptance: Acceptance) -> list[Visc
 
 def adding(case: Case, key: str, devices: Sequence[Damper | Dashpot]) -> Case:
     """The case with more `dampers` or `dashpots`."""
-    return case.varied(bridge={key: [*case.to_dict()["bridge"][key], *map(dict, devices)]})
+    return deck.with_parts(case, **{key: (*getattr(case.bridge, key), *devices)})
 
 
 def _served_mode(case: Case, damper: Damper) -> int:
@@ -120,32 +125,42 @@ def _served_mode(case: Case, damper: Damper) -> int:
 
 def mistuned(case: Case, first: int, factor: float) -> Case:
     """The case with its dampers from `first` tuned higher by a factor."""
-    dampers = case.to_dict()["bridge"]["dampers"]
-    for damper in dampers[first:]:
-        damper["frequency"] *= factor
-    return case.varied(bridge={"dampers": dampers})
+    old, new = case.bridge.dampers[:first], case.bridge.dampers[first:]
+    retuned = (one.model_copy(update={"frequency": factor * one.frequency}) for one in new)
+    return deck.with_parts(case, dampers=(*old, *retuned))
 
 
-def forgiven(case: Case, first: int, holds: Test) -> tuple[float, float]:
-    """The largest tuning errors either way, in the dampers from `first`, that a test lets pass."""
+def forgiven(case: Case, first: int, tests: Sequence[Test]) -> tuple[float, float]:
+    """The largest tuning errors either way, in the dampers from `first`, that meet the tests."""
 
     def widest(sign: int) -> float:
-        low, high = 0, round(WIDEST_MISTUNING / MISTUNING_STEP)
-        while high - low > 1:
-            middle = (low + high) // 2
-            met = holds(mistuned(case, first, 1 + sign * middle * MISTUNING_STEP))
-            low, high = (middle, high) if met else (low, middle)
+        low = round(WIDEST_MISTUNING / MISTUNING_STEP) - 1
+        for number, holds in enumerate(tests):
+            fails = partial(fails_at, holds, sign)
+            if not number or fails(low):
+                low = bisect_left(range(1, low + 1), True, key=fails)
         return round(sign * low * MISTUNING_STEP, 6)
+
+    def fails_at(holds: Test, sign: int, steps: int) -> bool:
+        return not holds(mistuned(case, first, 1 + sign * steps * MISTUNING_STEP))
 
     return widest(-1), widest(1)
 
 
+def _holds_at_first_sight(case: Case) -> bool:
+    """The guides and the equivalent damper, which are quick and govern most bridges."""
+    screening = Screening(case)
+    return _stable_as_given(screening.deciding[DAMPER]) and screening.meets_guides
+
+
 def _holds_as_given(case: Case) -> bool:
-    design = case.assess.design_density
-    screening = Screening(case, design)
+    return all(map(_stable_as_given, Screening(case).deciding.values()))
+
+
+def _stable_as_given(model: StagedModel) -> bool:
     with suppress(NotApplicableError):
-        return screening.guides.holds(design) and all(
-            model.unstable_from(AS_GIVEN, model.moving) > design
-            for model in screening.deciding.values()
+        return (
+            model.unstable_from(AS_GIVEN, model.moving, model.case.assess.design_density)
+            == math.inf
         )
     return False

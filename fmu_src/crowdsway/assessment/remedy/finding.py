@@ -18,7 +18,7 @@ def find_remedy(screening: Screening, ensemble: Ensemble, progress: Progress) ->
 
     Its cases are left for `combined_remedy` to fill in.
     """
-    case, acceptance, asked = screening.case, Acceptance(ensemble), demands(screening)
+    case, acceptance, asked = screening.case, Acceptance(screening, ensemble), demands(screening)
     needs, confirmed = needed_damping(screening, asked, acceptance)
     progress(0.4)
     damped, tuned = tuned_dampers(case, needs, asked, acceptance) or (None, [])

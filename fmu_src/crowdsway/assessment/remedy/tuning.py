@@ -10,7 +10,7 @@ from scipy.special import softmax
 
 from crowdsway.arrays import Floats
 from crowdsway.assessment.crowds import area_of
-from crowdsway.assessment.remedy.acceptance import rounded_up
+from crowdsway.assessment.remedy.searching import rounded_up
 from crowdsway.case import deck
 from crowdsway.case.bridge import Damper
 from crowdsway.case.schema import Case
@@ -26,6 +26,7 @@ NEGLIGIBLE = 0.02
 """A damper with less than this share of the mass that its mode alone would need is left out."""
 LEAST_DAMPING = 0.04
 """Friction alone gives a real damper about this much."""
+FAR_BELOW = 0.6
 SQUARINGS = 4
 """The highest peak is approached by the 32nd power's mean, which has a gradient."""
 
@@ -112,7 +113,7 @@ class Tuner:
                 jac=True,
                 method="L-BFGS-B",
                 bounds=np.array(bounds) / scale[:, None],
-                options={"maxiter": 60, "ftol": 1e-6},
+                options={"maxiter": 60, "ftol": 2e-5},
             )
             self.latest = found.x * scale
             self._designs[total] = self._rounded(total)
@@ -145,7 +146,11 @@ class Tuner:
         local = self.receptance[:, count:, count:] + flexibility[:, :, None] * np.eye(count)
         pull = np.linalg.solve(local, cross)
         mobility = s[:, :, None] * (direct - cross.swapaxes(1, 2) @ pull)
-        size = np.abs(mobility).max()
+        columns = np.square(np.abs(mobility)).sum(axis=1)
+        # At the 32nd power, frequencies well below the highest peak count for nothing.
+        high = columns.sum(axis=1) > FAR_BELOW**2 * columns.max()
+        size, s, mobility, pull = math.sqrt(columns.max()), s[high], mobility[high], pull[high]
+        dashpot, spring, flexibility = dashpot[high], spring[high], flexibility[high]
         adjoint = mobility.conj().swapaxes(1, 2) / size
         power, product = adjoint @ mobility / size, adjoint
         for _ in range(SQUARINGS):

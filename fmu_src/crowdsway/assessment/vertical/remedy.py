@@ -7,10 +7,10 @@ import numpy as np
 
 from crowdsway import limits
 from crowdsway.assessment.records import Limit, Need, Remedy
-from crowdsway.assessment.remedy.acceptance import least, rounded_up
 from crowdsway.assessment.remedy.damping import HIGHEST_RATIO, with_damping
 from crowdsway.assessment.remedy.devices import adding, described, forgiven, mistuned
 from crowdsway.assessment.remedy.loads import Loading, duties_under
+from crowdsway.assessment.remedy.searching import least, rounded_up
 from crowdsway.assessment.remedy.tuning import DEVIATIONS, Tuner
 from crowdsway.assessment.vertical.checking import VerticalChecks
 from crowdsway.case.schema import Case
@@ -45,7 +45,7 @@ def vertical_remedy(checks: VerticalChecks, failing: list[Limit]) -> Remedy:
     if total is None:
         return found
     damped = VerticalChecks(fitted(total))
-    tolerance = forgiven(damped.case, old, _holds)
+    tolerance = forgiven(damped.case, old, [_holds])
     duties = duties_under(damped.guides, lambda *_: _under_groups(damped))
     dampers = described(case, damped.case, duties, tolerance)
     return found.model_copy(update={"dampers": dampers, "confirmed": True})
