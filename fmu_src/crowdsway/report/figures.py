@@ -75,6 +75,10 @@ def image_bytes(figure: Figure, kind: str = "png") -> bytes:
     """The figure in a file format, with no date in it."""
     buffer = io.BytesIO()
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
+    if engine := figure.get_layout_engine():
+        # Left to itself, saving lays the figure out twice, which is most of a report's time.
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     figure.savefig(buffer, format=kind, dpi=150, metadata=undated)
     return buffer.getvalue()
 
