@@ -10,14 +10,19 @@ LAMBDA, OMEGA2, RATIO = 0.5, 1.097**2, 70 / 113000
 DAMPING, STIFFNESS = (value * (1 + WALKERS * RATIO) for value in (0.1, 1.44))
 
 
-def scipy_monolithic(x0: np.ndarray, method: str, tolerance: float) -> np.ndarray:
+def scipy_monolithic(
+    x0: np.ndarray, method: str, tolerance: float, release: float = RELEASE
+) -> np.ndarray:
+    count = x0.size
+    damping, stiffness = (value * (1 + count * RATIO) for value in (0.1, 1.44))
+
     def slope(time: float, state: np.ndarray) -> np.ndarray:
-        x, v, (y, w) = state[:WALKERS], state[WALKERS:-2], state[-2:]
+        x, v, (y, w) = state[:count], state[count:-2], state[-2:]
         f = LAMBDA * (v * v + x * x - 1) * v + OMEGA2 * x
-        deck = RATIO * f.sum() - DAMPING * w - STIFFNESS * y
+        deck = RATIO * f.sum() - damping * w - stiffness * y
         return np.concatenate([v, -f - deck, [w, deck]])
 
-    start = np.concatenate([x0, 0 * x0, [RELEASE, 0]])
+    start = np.concatenate([x0, 0 * x0, [release, 0]])
     tail = np.arange(0.9 * DURATION, DURATION, 0.1)
     return solve_ivp(
         slope, (0, DURATION), start, method, tail, rtol=tolerance, atol=tolerance / 1000
