@@ -99,11 +99,12 @@ def as_shipped() -> None:
         start = pair.phasors()[0].copy()
     release = case.bridge.initial_displacement
     jobs = {
-        "simulate": lambda: crowdsway.simulate("paper-fig3").amplitude,
+        "simulate": lambda: crowdsway.simulate(case).amplitude,
+        "simulate from the file": lambda: crowdsway.simulate("paper-fig3").amplitude,
         "SciPy": lambda: amplitude(rivals.scipy_monolithic(start, "DOP853", 1e-4, release), 1),
     }
     rounds = [
-        race({name: job}, 30 if name == "simulate" else 1)
+        race({name: job}, 1 if name == "SciPy" else 30)
         for _ in range(9)
         for name, job in jobs.items()
     ]
@@ -111,7 +112,8 @@ def as_shipped() -> None:
     print()
     for name, job in jobs.items():
         print(f"{name:24}{1000 * times[name]:9.2f} ms   error {job() / exact - 1:+.3%}")
-    verdict("simulate, times faster than DOP853", times["SciPy"] / times["simulate"], 100)
+    for name in list(jobs)[:2]:
+        verdict(f"{name}, times faster than DOP853", times["SciPy"] / times[name], 100)
     verdict("its error in amplitude, %", 100 * abs(jobs["simulate"]() / exact - 1), at_most=0.2)
 
 

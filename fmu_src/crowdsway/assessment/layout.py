@@ -1,6 +1,5 @@
 """Where a crowd may stand and how it meets each mode there, which the shapes alone decide."""
 
-from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -9,20 +8,11 @@ from crowdsway.arrays import Floats
 from crowdsway.assessment.crowds import Stretch
 from crowdsway.assessment.lobes import STILL, lobe_ends, runs_between, with_zeros
 from crowdsway.case import deck
-from crowdsway.case.bridge import Shape
 from crowdsway.case.schema import Case
 
 CORE_SHARE = 0.98
 QUIET = 0.1
 """A lobe that moves less than this share of the liveliest may be left empty within a run."""
-
-
-@dataclass(frozen=True)
-class _Deck:
-    shapes: tuple[Shape, ...]
-    span: float
-    stretch: Stretch
-    case: Case = field(compare=False)
 
 
 class Layout:
@@ -38,12 +28,11 @@ class Layout:
 
 def layout_of(case: Case) -> Layout:
     """Shared between cases with the same shapes, such as all that a search for a remedy tries."""
-    shapes = tuple(mode.felt for mode in case.bridge.modes)
-    return _shared(_Deck(shapes, case.bridge.span, case.stretch, case))
+    return _shared(deck.Shapes.of(case, case.stretch))
 
 
 @lru_cache(maxsize=4)
-def _shared(key: _Deck) -> Layout:
+def _shared(key: deck.Shapes) -> Layout:
     return Layout(key.case)
 
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -44,10 +46,31 @@ def within(points: Floats, stretch: tuple[float, float]) -> Floats:
     return np.concatenate([[first], inner[np.diff(inner, prepend=first) > gap], [last]])
 
 
+@dataclass(frozen=True)
+class Shapes:
+    """A case's shapes on a stretch, as the key to what depends on nothing else."""
+
+    shapes: tuple[Shape, ...]
+    span: float
+    stretch: tuple[float, float]
+    case: Case = field(compare=False)
+
+    @classmethod
+    def of(cls, case: Case, stretch: tuple[float, float]) -> Shapes:
+        """The key of a case."""
+        shapes = tuple(mode.felt for mode in case.bridge.modes)
+        return cls(shapes, case.bridge.span, (stretch[0], stretch[1]), case)
+
+
 def shape_products(case: Case, stretch: tuple[float, float]) -> Floats:
     """The mean of `φ_j φ_k` over a stretch, with shape (modes, modes)."""
-    stations = stations_in(case, stretch)
-    return mean_products(stations, shapes_at(case, stations))
+    return _products(Shapes.of(case, stretch)).copy()
+
+
+@lru_cache(maxsize=64)
+def _products(key: Shapes) -> Floats:
+    stations = stations_in(key.case, key.stretch)
+    return mean_products(stations, shapes_at(key.case, stations))
 
 
 def mean_products(stations: Floats, shapes: Floats) -> Floats:

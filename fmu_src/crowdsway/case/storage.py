@@ -4,6 +4,7 @@ import re
 import textwrap
 import tomllib
 import warnings
+from functools import cache
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -35,6 +36,11 @@ _BACKSLASH = (
 
 def shipped_cases() -> dict[str, Path]:
     """The shipped cases' files, by name."""
+    return dict(_shipped())
+
+
+@cache
+def _shipped() -> dict[str, Path]:
     return {path.stem: path for path in sorted(_MODELS.glob("*.toml"))}
 
 

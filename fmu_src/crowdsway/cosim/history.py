@@ -55,7 +55,9 @@ class Recorder:
 
     def take(self, chunk: Chunk) -> None:
         """Note one chunk."""
-        self.rows.append(chunk.rows[-chunk.first % self.stride :: self.stride].copy())
+        self.rows.append(
+            np.ascontiguousarray(chunk.rows[-chunk.first % self.stride :: self.stride])
+        )
 
     def history(self, orders: dict[int, float]) -> History:
         """All that was noted, with the order parameter after some numbers of steps."""
