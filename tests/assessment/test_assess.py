@@ -148,6 +148,15 @@ def test_a_stiff_bridge_passes_and_a_doubtful_one_does_not(tmp_path, hertz, damp
     ).read_text("utf-8")
 
 
+def test_a_failing_bridge_whose_sway_has_no_figure_gets_its_report(tmp_path, monkeypatch):
+    monkeypatch.setattr(study, "find_remedy", lambda *given: None)
+    results = crowdsway.assess(
+        with_modes(SMALL, mode(0.6, 1e5, 0.01)).replace(run={"duration": 90.0}), tmp_path
+    )
+    assert (results.verdict, results.sway.points) == ("fail", [])
+    assert "That is no reassurance" in (tmp_path / "report.html").read_text("utf-8")
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGINT])
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
