@@ -12,6 +12,7 @@ from crowdsway.case.variables import numbered
 from crowdsway.cosim.coupling import Coupling, Settings
 from crowdsway.cosim.run import chunks
 from crowdsway.errors import NotApplicableError
+from crowdsway.theory.growth import grows
 from crowdsway.theory.linear import LinearSystem
 
 RELEASE = 1e-3
@@ -20,6 +21,7 @@ FEWEST_PERIODS, MOST_PERIODS = 40, 200
 MOST_DOUBLINGS = 5
 CLEAR_DECAY = 100.0
 """Every mode is released, so any motion that grows shows once the rest has fallen this far."""
+DEAD = 1e3
 AGREEMENT = 0.2
 
 
@@ -71,7 +73,21 @@ def growth_rate(
                 if steady or foreseen or fallen > CLEAR_DECAY:
                     break
                 earlier = rate
-    return _late_rate(np.concatenate(parts), keep * case.run.step)[0]
+    power = np.concatenate(parts)
+    if not (expected and grows(expected)):
+        power = _above_floor(power)
+    return _late_rate(power, keep * case.run.step)[0]
+
+
+def _above_floor(power: Floats) -> Floats:
+    """Without the end of a decay that has died away to a floor, whose ripple could read as growth.
+
+    Moving dashpots leave one: they keep pushing with the small error in their deck's velocity.
+    """
+    start, floor = power[: 1 + power.size // 50].max(), power[power.size // 2 :].max()
+    if not floor < start / DEAD**2 or power[-power.size // 4 :].max() < floor / CLEAR_DECAY:
+        return power
+    return power[: np.flatnonzero(power > CLEAR_DECAY**2 * floor)[-1] + 1]
 
 
 def _average_rate(case: Case, walkers: float) -> float | None:
