@@ -125,5 +125,5 @@ def test_a_peak_close_to_the_comfort_limit_is_that_of_the_cases_own_step(runs_of
     close = first(case.replace(assess={"comfort_limit": 1.05 * peak}))
     fine = runs.perform(replace(long, step=case.run.step))["peak"]
     assert long.step > 4 * case.run.step
-    assert runs.perform(close)["peak"] == fine != peak
+    assert runs.perform(replace(close, decides=True))["peak"] == fine != peak
     assert peak == pytest.approx(fine, rel=0.08)

@@ -122,7 +122,9 @@ class ModelRuns:
             for sample, (onset, _) in enumerate(limits.onsets):
                 if density >= onset:
                     runs[sample] = replace(runs[sample], unstable=True)
-                elif NEAR_LIMIT * onset < density <= limits.density:
+                elif density > limits.density:
+                    runs[sample] = replace(runs[sample], decides=False)
+                elif density > NEAR_LIMIT * onset:
                     bridge, walkers = limits.crowded(limits.samples[sample], density, self.stretch)
                     runs[sample] = replace(runs[sample], average_rate=bridge.growth_rate(walkers))
             self._runs[density] = runs

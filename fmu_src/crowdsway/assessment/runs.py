@@ -20,10 +20,11 @@ from crowdsway.version import __version__
 
 MOST_DOUBLINGS = 2
 """Of a free decay's length. The average crowd's eigenvalues already cover a hidden slow growth."""
-CLOSE = 0.15
-"""A peak within this share of the comfort limit is found again at the case's own step.
+CLOSE = 0.7, 1.5
+"""A peak within these shares of the comfort limit is found again at the case's own step.
 
-A long step samples the footfalls coarsely, which moves a single peak by a few per cent.
+A long step samples the footfalls coarsely. That moves a peak by a few per cent, and that of a small
+crowd by up to a fifth.
 """
 
 
@@ -49,7 +50,8 @@ class Run:
     """One crowd on one drawn bridge, acting on the modes indexed in `felt`, at `step` s.
 
     `unstable` says that the average crowd's eigenvalues grow. Close below that, `average_rate`
-    holds their growth rate, and this crowd's own is measured: it may tip the balance.
+    holds their growth rate, and this crowd's own is measured: it may tip the balance. A run
+    `decides` unless its crowd is known to be too dense, and is only there to be shown.
     """
 
     case: str
@@ -61,12 +63,13 @@ class Run:
     software: str
     unstable: bool = False
     average_rate: float | None = None
+    decides: bool = True
 
     @cached_property
     def key(self) -> str:
         """A name for this run's result."""
-        rest = self.felt, self.onset_level, self.ceiling, self.unstable, self.average_rate is None
-        return digest(self.case, json.dumps(self.settings), repr(self.step), repr(rest))
+        rest = self.felt, self.step, self.onset_level, self.ceiling, self.unstable, self.decides
+        return digest(self.case, json.dumps(self.settings), repr((rest, self.average_rate is None)))
 
 
 def case_json(case: Case) -> str:
@@ -100,10 +103,10 @@ def perform(run: Run) -> RunResult:
     )
     take = partial(measure, ceiling=ceiling, onset_level=run.onset_level, last_tenth=not linear)
     found = take(coupling, run.settings)
-    close = abs(found.peak_acceleration / case.assess.comfort_limit - 1) < CLOSE
+    close = CLOSE[0] < found.peak_acceleration / case.assess.comfort_limit < CLOSE[1]
     if not linear:
         unstable = is_locked(case, int(run.settings["walkers"]), found)
-    elif close and not unstable and run.step > case.run.step:
+    elif close and run.decides and not unstable and run.step > case.run.step:
         found = take(_coupling(run.case, run.felt, case.run.step), run.settings)
     return RunResult(
         unstable=unstable,
