@@ -46,6 +46,7 @@ def cost(source: Path, *arguments: object) -> tuple[float, float]:
 
 
 def main(folder: Path) -> None:
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     ten, thirty = sys.argv[1:] or viaducts(folder)
     archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
     subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)

@@ -87,6 +87,14 @@ def test_a_stored_case_and_a_step_that_is_asked_for_keep_their_settings():
     assert FIG3.replace(run={"duration": 10.0}).run.fast
 
 
+def test_people_come_and_go_on_time():
+    def step(**crowd):
+        return couple(NORTH.with_gait("phase", **crowd)).case.run.step
+
+    stairs = [step(schedule=[{"time": time, "walkers": 50}]) for time in (20, 20.02, 20.37, 20.39)]
+    assert (stairs, step(speed=1.3)) == ([0.04, 0.02, 0.03, 0.01], 0.01)
+
+
 def test_fmus_for_other_hosts_keep_the_robust_scheme():
     for name in ("crowd.fmu", "bridge.fmu"):
         description = unpacked(built(FIG3)[name])[1]
@@ -105,6 +113,27 @@ def test_a_heavy_crowd_shortens_the_step_before_the_cubic_runs_away(walkers):
         return np.abs(history.displacement[:, 0] - exact).max()
 
     assert error(run().history) <= 1.2 * error(run(step=0.05).history)
+
+
+@pytest.mark.parametrize("critical", [0.3, 1, 4, 30])
+def test_a_stiff_dashpot_shortens_the_step(critical):
+    """The deck then follows each footfall at once, which a cubic cannot predict."""
+    dashpot = {"position": 40.5, "coefficient": critical * 4 * np.pi * 1.03 * 113000}
+    run = partial(crowdsway.simulate, NORTH.replace(bridge={"dashpots": [dashpot]}), duration=40)
+    fast, own = run(), run(step=0.01)
+    assert fast.history.acceleration.std() == pytest.approx(
+        own.history.acceleration.std(), rel=0.02
+    )
+
+
+def test_a_decay_that_ends_on_a_floor_is_not_read_as_growth():
+    damper = {"position": 36.0, "mass": 4000.0, "frequency": 2.565, "damping_ratio": 0.1}
+    case = with_modes(NORTH, mode(2.7, 4e4, 0.004), dampers=[damper]).with_gait(
+        "equivalent-damper", walkers=320, speed=1.3, placement="random"
+    )
+    expected = crowdsway.stability(case).eigenvalues.real.max()
+    coupling = CompiledCoupling(at_step(case.replace(run={"duration": 60.0}), 0.02))
+    assert growth_rate(coupling, {}) == pytest.approx(expected, rel=0.15)
 
 
 def test_both_engines_take_the_same_fast_steps_and_looks():

@@ -24,6 +24,8 @@ HUMAN_DRAG = 10.0
 """1/s, for each kg of a walker: that of the legs, and three times what foot placement gives."""
 NOISE = 1e-3
 """The share that sampling the footfalls may add to the deck's mean square acceleration."""
+NOTCH = 4
+"""A tuned damper quietens the deck at the pace more than it does the noise, by about this much."""
 WIDEST_SUBSTEP = 0.5
 """rad. A Runge-Kutta step this long errs by under 0.1 %, which is less than the coupling does."""
 
@@ -31,12 +33,19 @@ WIDEST_SUBSTEP = 0.5
 def as_run(case: Case, walkers: int | None = None, noise: float = NOISE) -> Case:
     """The case with the settings of our own runs, for crowds up to `walkers` or its own.
 
-    With `run.fast` the step becomes a whole number of the case's, and the run still ends on time.
+    With `run.fast` the step becomes a whole number of the case's. The run still ends on time, and
+    people still come and go on time: those who walk along the deck do so at any step.
     """
-    run = case.run
-    if not run.fast or run.input_timing != "start":
+    run, crowd = case.run, case.crowd
+    moving = crowd.properties["speed"].centre > 0 and noise < math.inf
+    if not run.fast or run.input_timing != "start" or moving:
         return case
+    noise /= NOTCH if case.bridge.dampers else 1
     times = min(int(longest_step(case, walkers, noise) / run.step), run.steps)
+    if crowd.schedule:
+        due = (math.ceil(stage.time / run.step - 1e-9) for stage in crowd.schedule)
+        common = math.gcd(run.steps, *due)
+        times = max(k for k in range(1, max(times, 1) + 1) if common % k == 0)
     if times < 2:
         return case
     return at_step(case, float(f"{run.steps * run.step / math.ceil(run.steps / times):.15g}"))
@@ -62,7 +71,8 @@ def longest_step(
     masses = [mode.modal_mass for mode in case.bridge.modes]
     per_kg = walkers * float(np.max(deck.mean_square_shapes(case, case.stretch) / masses))
     walker = case.crowd.properties
-    omega = _fastest_motion(case) * math.sqrt(1 + per_kg * walker["mass"].centre)
+    omega = math.hypot(_fastest_motion(case), _device_rate(case))
+    omega *= math.sqrt(1 + per_kg * walker["mass"].centre)
     drag = per_kg * _strongest_drag(walker)
     return min(
         math.sqrt(math.sqrt(LINE_ERROR / CUBIC_ERROR) * case.run.step / omega),
@@ -81,6 +91,22 @@ def _fastest_motion(case: Case) -> float:
         harmonic = 8 if case.crowd.pushes == "vertical" else 1
         return max(omega, 2 * math.pi * harmonic * walker["gait_frequency"].centre)
     return max(omega, walker["omega"].bounds[1]) if "omega" in walker else omega
+
+
+def _device_rate(case: Case) -> float:
+    """About how fast (1/s) dampers and dashpots make the deck answer a jump in the force."""
+    bridge = case.bridge
+    pulls = [(one.position, one.coefficient, 0.0) for one in bridge.dashpots]
+    for one in bridge.dampers:
+        omega = 2 * math.pi * one.frequency
+        pulls.append((one.position, 2 * one.damping_ratio * omega * one.mass, omega**2 * one.mass))
+    if not pulls:
+        return 0.0
+    positions, damping, stiffness = np.transpose(pulls)
+    masses = np.array([mode.modal_mass for mode in bridge.modes])
+    reach = deck.shapes_at(case, positions) / np.sqrt(masses)[:, None]
+    rate, square = (np.linalg.norm(reach * one @ reach.T, 2) for one in (damping, stiffness))
+    return math.sqrt(rate**2 + square)
 
 
 def _strongest_drag(walker: dict[str, Spread]) -> float:
