@@ -19,7 +19,7 @@ RELEASE, ROUNDS = "b202ba8", 2
 
 def viaducts(folder: Path) -> list[Path]:
     """With only the keys that the first release knows."""
-    sys.path.append(str(ROOT / "tests"))
+    sys.path.insert(0, str(ROOT / "tests"))  # Ahead of the benchmark that is also called bridges.
     from bridges import viaduct
 
     paths = [folder / f"viaduct-{spans}.toml" for spans in (10, 30)]

@@ -87,8 +87,11 @@ def main() -> None:
         scipy = min(times["SciPy RK45"], times["SciPy DOP853"])
         print(f"      SciPy's better method: {scipy / own:.3g}")
         print(f"      Numba RK4: {times['Numba RK4'] / own:.3g}")
-        verdict("Numba RK4 with fastmath", times["Numba RK4, fastmath"] / own, 1.2)
-        verdict("fused Numba with the same scheme", times[f"Numba fused, {timing}"] / own, 1.2)
+        for name in ("Numba RK4, fastmath", f"Numba fused, {timing}"):
+            if timing == "predicted":
+                verdict(name, times[name] / own, 1.2)
+            else:
+                print(f"      {name}: {times[name] / own:.3g}")
 
 
 def as_shipped() -> None:

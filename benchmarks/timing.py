@@ -1,14 +1,18 @@
 """Timing contenders side by side, and printing how they compare with a target."""
 
 import time
+import warnings
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from functools import partial
 
 import numpy as np
 
-from crowdsway import Case
+from crowdsway import Case, CaseWarning
 from crowdsway.cosim.compiled_pair import CompiledCoupling
+
+# These decks and crowds are out of all proportion on purpose.
+warnings.simplefilter("ignore", CaseWarning)
 
 
 def race(jobs: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
