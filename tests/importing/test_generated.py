@@ -42,7 +42,10 @@ def solved(kind, seed, source, folder):
 
 
 def error(found, model, hertz, shapes):
-    """The largest relative error in the length, or in a mode, of its own sway or 5 % of most."""
+    """The largest relative error in the length, or in a mode, of its own sway or 5 % of most.
+
+    A lively mode that is left out counts as 1.
+    """
     length, powers = footbridges.on_the_deck(model, shapes)
     errors = [found.case.bridge.length / length - 1]
     for mode in (mode for mode in found.case.bridge.modes if mode.shape):
@@ -50,9 +53,8 @@ def error(found, model, hertz, shapes):
         own = footbridges.power(np.array(mode.shape.positions), np.array(mode.shape.values))
         errors.append((own / mode.modal_mass - expected) / max(expected, 0.05 * powers.max()))
     low = (hertz <= 3) & (powers > 0.2 * powers.max())
-    assert {f"Mode {k + 1}" for k in np.flatnonzero(low)} <= {
-        m.name for m in found.case.bridge.modes if m.shape
-    }
+    kept = {mode.name for mode in found.case.bridge.modes if mode.shape}
+    errors += [1.0 for k in np.flatnonzero(low) if f"Mode {k + 1}" not in kept]
     return np.abs(errors).max()
 
 
@@ -78,6 +80,21 @@ def test_none_is_silently_wrong_and_four_in_five_need_no_option(tmp_path, source
     print(f"{source}: {len(KINDS) * SEEDS} bridges, asked for {len(asked)}: {asked}")
     assert wrong == {}
     assert len(asked) <= len(KINDS) * SEEDS / 5
+
+
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [
+        pytest.param(footbridges.cable_stayed, 14, id="a pylon just past the end"),
+        pytest.param(footbridges.cable_stayed, 19, id="a lively pylon just past the end"),
+        pytest.param(footbridges.cable_stayed, 17, id="a pylon that hides the last support"),
+        pytest.param(footbridges.curved, 21, id="a last row but one that is cut in two"),
+    ],
+)
+def test_nodes_alone_give_the_ends_of_the_deck(tmp_path, kind, seed):
+    needs("openseespy")
+    model, _, hertz, shapes, imported = solved(kind, seed, "nodes", tmp_path)
+    assert error(imported(), model, hertz, shapes) < 0.02
 
 
 @pytest.mark.parametrize("kind", [footbridges.curved, footbridges.half_through_truss])

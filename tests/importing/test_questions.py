@@ -87,3 +87,9 @@ def test_a_mode_that_mainly_slides_along_is_kept_if_a_crowd_can_still_drive_it()
         points, shapes, [0.9, 2.6], modal_masses=[1e5, 1e6], damping=0.01
     )
     assert [(mode.lateral_share < 0.05, mode.kept) for mode in found.modes] == [(1, 1), (0, 1)]
+
+
+@pytest.mark.parametrize("tip", [-np.sin(np.pi * 2 / 80), 1.5], ids=["turning", "liveliest"])
+def test_an_overhang_past_the_last_support_is_deck(tip):
+    line = [np.append(X, 82), 0, 0, np.append(WAVE, tip)]
+    assert imported([line], elements=[]).length == pytest.approx(82)

@@ -153,7 +153,8 @@ def _paths(cells: _Cells, gap: float) -> list[Integers]:
         out = _follow(cells, [seed], 1, gap)
         start = [k for k in out[::-1] if cells.along[out[-1]] - cells.along[k] <= 2 * SLOPE_BASE]
         back = _follow(cells, (start if len(start) > 1 else out[::-1][:2]), -1, gap)[::-1]
-        path = np.array(_follow(cells, back, 1, gap))
+        # The end is found again from within: coming from an anchor, a line can skip a support.
+        path = np.array(_follow(cells, back[:-3] if len(back) > 6 else back, 1, gap))
         if path.size >= 3:
             paths.append(path)
             heights = np.interp(cells.along, cells.along[path], cells.height[path], np.inf, np.inf)
@@ -186,6 +187,7 @@ def _follow(cells: _Cells, path: list[int], direction: int, gap: float) -> list[
 
 def _extended(floor: _Cells, cells: _Cells, gap: float) -> Level:
     """Cross members may stop a panel short of the ends, so a floor goes on along its edges."""
+    floor = floor.only(_without_strays(floor))  # A true end comes back by way of the edges.
     outside = (cells.along < floor.along[0]) | (cells.along > floor.along[-1])
     rest = cells.only(outside)
     joined = _Cells(
@@ -199,7 +201,12 @@ def _extended(floor: _Cells, cells: _Cells, gap: float) -> Level:
 
 
 def _trimmed(path: _Cells) -> Level:
-    """Without a stray node or two past either end: far from the rest, or fixed beyond a support."""
+    kept = _without_strays(path)
+    return Level(path.along[kept], path.height[kept], width=float(np.quantile(path.width, 0.75)))
+
+
+def _without_strays(path: _Cells) -> Mask:
+    """All but a stray node or two past either end: far from the rest, or fixed beyond a support."""
     along, kept = path.along, np.ones(path.along.size, bool)
     gaps = np.diff(along)
     for order in (np.arange(along.size), np.arange(along.size)[::-1]) if along.size > 6 else ():
@@ -209,4 +216,4 @@ def _trimmed(path: _Cells) -> Level:
             far = leap > (1.3 if fixed else 3) * np.sort(gaps)[-5] + SLICE
             if far or (fixed and path.still[order[count]] and not path.still[order[count + 1]]):
                 kept[order[:count]] = False
-    return Level(along[kept], path.height[kept], width=float(np.quantile(path.width, 0.75)))
+    return kept

@@ -5,7 +5,7 @@ import numpy as np
 from crowdsway import limits
 from crowdsway.arrays import Floats, Integers, Mask
 from crowdsway.importing.deck.axis import centred_axis
-from crowdsway.importing.deck.cloud import Frame
+from crowdsway.importing.deck.cloud import STILL, Frame
 from crowdsway.importing.deck.line import DeckLine, interpolating, measured, picking, unit
 from crowdsway.importing.model import FeModel
 
@@ -40,7 +40,9 @@ def centre_line(
     def string(target: float, among: Mask = everyone) -> Integers:
         found = _nearest(model, nodes, along, np.abs(across - target) + penalty, among)
         motion = model.translations[:, nodes[found]][model.frequencies < SMOOTH_UP_TO]
-        return np.delete(found, _intruders(along[found], motion))
+        shares = model.motion[nodes[found]]
+        strays = [] if model.mesh.blocks else _past_a_support(along[found], motion, shares)
+        return np.delete(found, [*_intruders(along[found], motion), *strays])
 
     chosen = string(0.0)
     centre = picking(nodes[chosen], count)
@@ -112,6 +114,21 @@ def _intruders(along: Floats, motion: Floats) -> Integers:
     beside = np.maximum(miss(k - 1, k - 2, k + 1), miss(k + 1, k - 1, k + 2))
     matters = peaks[:, None] > 0.05 * peaks.max(initial=0)
     return k[(matters & (own > 0.2 * peaks[:, None]) & (own > 6 * beside)).any(axis=0)]
+
+
+def _past_a_support(along: Floats, motion: Floats, shares: Floats) -> list[int]:
+    """End nodes beyond the last support that belong to something else, such as a pylon.
+
+    An overhang turns with the deck, and an approach span ends on a support. A node at which a
+    mode peaks is kept whatever it is, so that no sway is lost. `shares` are of those peaks.
+    """
+    found = []
+    for end, support, inner in ((0, 1, 2), (-1, -2, -3)) if along.size > 5 else ():
+        turned = motion[:, inner] * (along[end] - along[support]) / (along[inner] - along[support])
+        apart = np.linalg.norm(motion[:, end] - turned) > 0.7 * np.linalg.norm(turned)
+        if apart and max(STILL, 10 * shares[support]) < shares[end] < 0.9:
+            found.append(end)
+    return found
 
 
 def _covers(some: Floats, others: Floats, share: float = 0.6) -> bool:
