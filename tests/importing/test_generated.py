@@ -88,6 +88,7 @@ def test_none_is_silently_wrong_and_four_in_five_need_no_option(tmp_path, source
         pytest.param(footbridges.cable_stayed, 14, id="a pylon just past the end"),
         pytest.param(footbridges.cable_stayed, 19, id="a lively pylon just past the end"),
         pytest.param(footbridges.cable_stayed, 17, id="a pylon that hides the last support"),
+        pytest.param(footbridges.cable_stayed, 68, id="a pylon between two girders"),
         pytest.param(footbridges.curved, 21, id="a last row but one that is cut in two"),
     ],
 )

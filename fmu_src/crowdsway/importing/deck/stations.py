@@ -47,7 +47,8 @@ def centre_line(
     chosen = string(0.0)
     centre = picking(nodes[chosen], count)
     if width > NARROW and np.median(np.abs(across[chosen])) > 0.05 * width:
-        left, right = sorted((string(0.0, across > 0), string(0.0, across < 0)), key=len)[::-1]
+        sides = (string(0.0, side * across > 0.05 * width) for side in (1, -1))
+        left, right = sorted(sides, key=len)[::-1]
         if _covers(along[left], along[chosen]):
             chosen, centre = left, picking(nodes[left], count)
             if _covers(along[right], along[left]):
