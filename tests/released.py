@@ -36,6 +36,11 @@ step = 0.025
 samples = 4
 probability = 0.6
 """
+BOTH_WAYS = CASE.replace(
+    'shape = "sine" }]',
+    """shape = "sine" },
+    { frequency = 2.0, modal_mass = 60000.0, damping_ratio = 0.005, vertical_shape = "sine" }]""",
+).replace("samples = 4", "samples = 4\ndesign_density = 0.3\ndashpot_positions = [20.0]")
 TABLES = {
     "shapes.csv": "x,Mode 1\n0,0\n20,1\n40,0\n",
     "modes.csv": "Mode,Frequency,Modal mass,Damping ratio\nMode 1,1.0,30000,0.005\n",
@@ -48,6 +53,7 @@ COMMANDS = (
     "simulate case.toml --diagnostics",
     "threshold case.toml --seeds 1",
     "assess case.toml --out report",
+    "check both-ways.toml",
     "build case.toml --out fmus",
     "export-loads case.toml --out loads --duration 1",
 )
@@ -97,7 +103,7 @@ def keys(data, path=""):
 
 
 def outputs():
-    for name, text in (TABLES | {"case.toml": CASE}).items():
+    for name, text in (TABLES | {"case.toml": CASE, "both-ways.toml": BOTH_WAYS}).items():
         Path(name).write_text(text)
     for command in COMMANDS:
         printed = io.StringIO()
@@ -105,6 +111,9 @@ def outputs():
             main([*command.split(), "--json"])
         yield f"{command.split()[0]} --json", sorted(set(keys(json.loads(printed.getvalue()))))
     yield "results.json", sorted(set(keys(json.loads(Path("report/results.json").read_text()))))
+    crowdsway.assess("both-ways.toml", "both")
+    both = json.loads(Path("both/results.json").read_text())
+    yield "results.json, both ways", sorted(set(keys(both)))
     for path in sorted(Path().glob("*/*.csv")):
         yield path.as_posix(), path.read_text("utf-8-sig").splitlines()[0].split(",")
     for name in ("crowd.fmu", "bridge.fmu"):
