@@ -13,10 +13,12 @@ import typer
 import crowdsway
 from crowdsway import limits
 from crowdsway.case.assessment import Assessment
-from crowdsway.case.bridge import Bridge, Damper, Dashpot, Mode, Ports
+from crowdsway.case.bridge import Bridge, Damper, Dashpot, Mode
 from crowdsway.case.components import bridge_component, crowd_component
 from crowdsway.case.crowd import Crowd
-from crowdsway.case.schema import Case, Reference, Report, Run
+from crowdsway.case.ports import Ports
+from crowdsway.case.run import Run
+from crowdsway.case.schema import Case, Reference, Report
 from crowdsway.cli import app
 from crowdsway.walkers import GAITS
 

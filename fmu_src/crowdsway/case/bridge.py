@@ -1,61 +1,16 @@
-"""The `[bridge]` and `[ports]` tables."""
+"""The `[bridge]` table."""
 
 import math
-from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Self
 
-from pydantic import Field, StrictBool, StrictStr, model_serializer, model_validator
+from pydantic import Field, StrictBool, StrictStr, model_validator
 
 from crowdsway import limits
-from crowdsway.case.fields import NonNegative, Number, Positive, Section, problem, suggestion
+from crowdsway.case.fields import NonNegative, Number, Positive, Section, problem
+from crowdsway.case.shapes import Shape
 from crowdsway.choices import DIRECTIONS, Direction
 
 SHAPE_KEYS = {"lateral": "shape", "vertical": "vertical_shape"}
-_NAMED_SHAPES = {"uniform": 0, "sine": 1}
-
-
-class Shape(Section):
-    """A sine of `half_waves` (0 is uniform), or a table that is straight between its points."""
-
-    half_waves: Annotated[int, Field(strict=True, ge=0, le=200)] | None = None
-    positions: Annotated[tuple[Number, ...], Field(max_length=limits.STATIONS)] = ()
-    values: Annotated[tuple[Number, ...], Field(max_length=limits.STATIONS)] = ()
-
-    @classmethod
-    def expand(cls, data: Any) -> Any:
-        if not isinstance(data, str):
-            return data
-        if data not in _NAMED_SHAPES:
-            raise problem("", f"unknown shape {data!r}; {suggestion(data, _NAMED_SHAPES)}")
-        return {"half_waves": _NAMED_SHAPES[data]}
-
-    @classmethod
-    def known_keys(cls, data: dict[str, Any]) -> list[str]:
-        return [*super().known_keys(data), "file", "column"]
-
-    @model_validator(mode="after")
-    def _one_form(self) -> Self:
-        if (self.half_waves is None) == (not self.positions):
-            raise problem("", "give half_waves, or file and column, or positions and values")
-        if len(self.positions) != len(self.values) or len(self.positions) == 1:
-            raise problem("", "positions and values need the same length, at least 2")
-        if any(a >= b for a, b in pairwise(self.positions)):
-            raise problem("positions", "must increase")
-        if self.values and max(map(abs, self.values)) < 1e-30:
-            raise problem("", "the shape is zero everywhere")
-        return self
-
-    @model_serializer
-    def _short_form(self) -> Any:
-        if self.half_waves is None:
-            return {"positions": list(self.positions), "values": list(self.values)}
-        names = {waves: name for name, waves in _NAMED_SHAPES.items()}
-        return names.get(self.half_waves, {"half_waves": self.half_waves})
-
-    @property
-    def peak(self) -> float:
-        """The value that is largest in size."""
-        return max(self.values, key=abs, default=1.0)
 
 
 class Mode(Section):
@@ -168,37 +123,4 @@ class Bridge(Section):
             for number, device in enumerate(getattr(self, key)):
                 if device.position > self.span:
                     raise problem(f"{key}.{number}.position", f"beyond the deck's {self.span:g} m")
-        return self
-
-
-class Ports(Section):
-    """How the crowd FMU meets the structure, and where the FE model's deck nodes are."""
-
-    kind: Literal["modal", "nodal"] = Field("modal", description="One port a mode, or one a node")
-    positions: tuple[NonNegative, ...] = Field(
-        (), max_length=limits.PORTS, description="m along the deck, of each node"
-    )
-    count: Annotated[int, Field(strict=True, ge=2, le=limits.PORTS)] | None = Field(
-        None, description="Evenly spaced nodes from end to end, instead of `positions`"
-    )
-    nodes: tuple[StrictStr | Annotated[int, Field(strict=True)], ...] = Field(
-        (), description="The nodes' numbers in the FE model"
-    )
-    directions: tuple[tuple[Number, Number, Number], ...] = Field(
-        (), description="The lateral unit vector at each node, or one for all"
-    )
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        size = self.count or len(self.positions)
-        if (self.count and self.positions) or (self.kind == "nodal" and not size):
-            raise problem("positions", "give either positions or count")
-        if any(b - a < 1e-6 * self.positions[-1] or a == b for a, b in pairwise(self.positions)):
-            raise problem("positions", "must increase")
-        if len(self.nodes) not in (0, size):
-            raise problem("nodes", f"needs one entry for each of the {size} positions")
-        if len(self.directions) not in (0, 1, size):
-            raise problem("directions", f"needs one entry, or one for each of the {size} positions")
-        if any(abs(math.hypot(*direction) - 1) > 1e-3 for direction in self.directions):
-            raise problem("directions", "each must have length 1")
         return self

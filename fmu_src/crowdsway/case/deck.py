@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from crowdsway.arrays import Floats
-from crowdsway.case.bridge import SHAPE_KEYS, Shape
+from crowdsway.case.bridge import SHAPE_KEYS
 from crowdsway.case.fields import Section
+from crowdsway.case.shapes import Shape
 
 if TYPE_CHECKING:
     from crowdsway.case.schema import Case

@@ -1,6 +1,5 @@
 """A whole case, and the checks that span its tables."""
 
-import math
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -11,10 +10,12 @@ from pydantic import Field, PrivateAttr, StrictStr, ValidationError, model_valid
 from crowdsway import limits
 from crowdsway.arrays import plain
 from crowdsway.case.assessment import Assessment
-from crowdsway.case.bridge import Bridge, Ports
+from crowdsway.case.bridge import Bridge
 from crowdsway.case.crowd import Crowd
-from crowdsway.case.fields import Count, Positive, Section, problem
+from crowdsway.case.fields import Count, Section, problem
 from crowdsway.case.messages import explain
+from crowdsway.case.ports import Ports
+from crowdsway.case.run import Run
 from crowdsway.case.slips import CaseWarning, case_warnings
 from crowdsway.choices import Direction
 from crowdsway.errors import InputError
@@ -22,37 +23,6 @@ from crowdsway.walkers import GAITS
 
 FORMAT = 1
 FEWEST_STEPS_A_PERIOD = 6
-
-
-class Run(Section):
-    """How long and how finely to simulate."""
-
-    duration: Positive = Field(300.0, description="s")
-    step: Positive = Field(0.01, description="s, the communication step")
-    input_timing: Literal["start", "constant", "predicted"] = Field(
-        "start", description="The start value of both FMUs' `input_timing`"
-    )
-    substep_angle: Positive = Field(
-        0.15, ge=1e-3, le=0.75, description="rad: the most a walker advances in one substep"
-    )
-    fast: bool = Field(
-        False,
-        strict=True,
-        description="Our own runs predict the inputs, over a longer step that is as accurate",
-    )
-
-    @model_validator(mode="after")
-    def _bounded(self) -> Self:
-        if self.step > self.duration:
-            raise problem("step", f"longer than run.duration = {self.duration:g} s")
-        if self.steps > limits.STEPS:
-            raise problem("duration", f"needs more than the limit of {limits.STEPS} steps")
-        return self
-
-    @property
-    def steps(self) -> int:
-        """The number of communication steps."""
-        return math.ceil(self.duration / self.step - 1e-9)
 
 
 class Reference(Section):
