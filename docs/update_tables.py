@@ -41,6 +41,7 @@ LIMITS = {
     "MODES": "Modes",
     "DAMPERS": "Tuned dampers, and dashpots",
     "STATIONS": "Stations in all shape tables",
+    "LINES": "Lines across the width",
     "SCHEDULE_ENTRIES": "Entries in a schedule",
     "STEPS": "Steps in a run",
     "SUBSTEPS": "Substeps in one step of an FMU",

@@ -5,7 +5,7 @@ from typing import Any, Literal, get_args
 from crowdsway.errors import InputError
 
 Engine = Literal["native", "python"]
-Direction = Literal["lateral", "vertical"]
+Direction = Literal["lateral", "vertical", "longitudinal"]
 DIRECTIONS: tuple[Direction, ...] = get_args(Direction)
 Input = Literal["acceleration", "velocity", "displacement"]
 Units = Literal["si", "mm-t-s", "mm-kg-ms", "in-lbf-s"]

@@ -15,7 +15,7 @@ Stretch = tuple[float, float]
 def area_of(case: Case, stretch: Stretch | None = None) -> float:
     """The walkway's area in m², on a stretch or else on the case's own."""
     first, last = stretch or case.stretch
-    return (case.bridge.width or 0.0) * (last - first)
+    return case.bridge.area((first, last))
 
 
 def people(case: Case, density: float, stretch: Stretch | None = None) -> int:

@@ -1,6 +1,6 @@
 """Where a crowd may stand and how it meets each mode there, which the shapes alone decide."""
 
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
@@ -28,12 +28,7 @@ class Layout:
 
 def layout_of(case: Case) -> Layout:
     """Shared between cases with the same shapes, such as all that a search for a remedy tries."""
-    return _shared(deck.Shapes.of(case, case.stretch))
-
-
-@lru_cache(maxsize=4)
-def _shared(key: deck.Shapes) -> Layout:
-    return Layout(key.case)
+    return Layout(case)
 
 
 class Places:

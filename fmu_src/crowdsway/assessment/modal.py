@@ -32,7 +32,7 @@ class GuideMode:
     """One of them. Its `places` number the runs on which a crowd may stand."""
 
     def __init__(self, modes: GuideModes, index: int) -> None:
-        self.modes, self.index, self.width = modes, index, modes.case.bridge.width or 0.0
+        self.modes, self.index, self.width = modes, index, modes.case.bridge.widest
         self.places = modes.layout.places[index]
         self.span = self.places.span
 

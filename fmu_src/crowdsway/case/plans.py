@@ -6,7 +6,7 @@ import numpy as np
 
 from crowdsway.arrays import Floats
 from crowdsway.bridge.plan import BridgePlan
-from crowdsway.case import deck
+from crowdsway.case import deck, surface
 from crowdsway.case.schema import FEWEST_STEPS_A_PERIOD, Case
 from crowdsway.walkers import GAITS
 from crowdsway.walkers.deck_motion import INPUTS
@@ -55,7 +55,7 @@ def port_shapes(case: Case) -> tuple[Floats, Floats]:
     nodes = deck.node_positions(case)
     # An end of the deck without a node is a support: the outermost hat falls to zero there.
     knots = np.union1d(nodes, [0.0, case.bridge.span])
-    stations = deck.within(nodes, case.stretch)
+    stations = surface.within(nodes, case.stretch)
     return stations, np.array([np.interp(stations, knots, knots == node) for node in nodes])
 
 
@@ -73,11 +73,11 @@ def bridge_plan(case: Case, felt: Sequence[int] | None = None) -> BridgePlan:
         ports=at_ports.shape[1],
         dampers=len(bridge.dampers),
         dashpots=len(bridge.dashpots),
-        peaks=tuple(mode.felt.peak for mode in bridge.modes),
+        peaks=_flat(deck.peaks(case)),
         crowd_share=tuple(float(f"{abs(value):.12g}") for value in share),
         at_ports=_flat(at_ports),
-        at_dampers=_flat(deck.shapes_at(case, np.array([d.position for d in bridge.dampers]))),
-        at_dashpots=_flat(deck.shapes_at(case, np.array([d.position for d in bridge.dashpots]))),
+        at_dampers=_flat(surface.at_devices(bridge, bridge.dampers)),
+        at_dashpots=_flat(surface.at_devices(bridge, bridge.dashpots)),
     )
 
 

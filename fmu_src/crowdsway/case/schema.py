@@ -10,14 +10,14 @@ from pydantic import Field, PrivateAttr, StrictStr, ValidationError, model_valid
 from crowdsway import limits
 from crowdsway.arrays import plain
 from crowdsway.case.assessment import Assessment
-from crowdsway.case.bridge import Bridge
+from crowdsway.case.bridge import MOTION_KEYS, Bridge, mode_name
 from crowdsway.case.crowd import Crowd
 from crowdsway.case.fields import Count, Section, problem
 from crowdsway.case.messages import explain
 from crowdsway.case.ports import Ports
 from crowdsway.case.run import Run
 from crowdsway.case.slips import CaseWarning, case_warnings
-from crowdsway.choices import Direction
+from crowdsway.choices import DIRECTIONS, Direction, check_choice
 from crowdsway.errors import InputError
 from crowdsway.walkers import GAITS
 
@@ -156,35 +156,35 @@ class Case(Section):
     def toward(self, direction: Direction | None = None) -> Self:
         """The modes, dampers and dashpots of one direction, by default the crowd's.
 
-        Each mode's `shape` is then its shape in that direction, which is all that the engines and
-        the theory look at. A damper that acts in the other direction is not counted.
+        That is the bridge as the FMUs see it. Each mode's `shape` is then its shape in that
+        direction, on the walkway's middle line. A damper that acts in another is not counted.
         """
         direction, bridge = direction or self.crowd.pushes, self.bridge
-        vertical = direction == "vertical"
+        check_choice("direction", direction, Direction)
+        others = [key for way in DIRECTIONS if way != direction for key in MOTION_KEYS[way]]
         modes = (bridge.modes[number - 1] for number in self.mode_numbers(direction))
         parts: dict[str, tuple[Any, ...]] = {
             "modes": tuple(
-                one.model_copy(
-                    update={"shape": one.vertical_shape} if vertical else {"vertical_shape": None}
-                )
+                one.model_copy(update=dict.fromkeys(others) | {"shape": one.shapes.get(direction)})
                 for one in modes
             )
         }
         for key in ("dampers", "dashpots"):
             parts[key] = tuple(one for one in getattr(bridge, key) if one.direction == direction)
         if bridge.modes and not parts["modes"]:
-            hint = (
-                ""
-                if vertical
-                else '. For vertical vibration, use check or crowd.model = "vertical"'
-            )
+            hint = '. For vertical vibration, use check or crowd.model = "vertical"'
+            hint *= direction == "lateral"
             raise InputError(f"{self.source}: bridge.modes: no mode has a {direction} shape{hint}")
         return self.model_copy(update={"bridge": bridge.model_copy(update=parts)})
 
     def mode_numbers(self, direction: Direction | None = None) -> list[int]:
         """Of the modes that move in a direction, by default the crowd's; counted from 1."""
         direction = direction or self.crowd.pushes
-        return [k for k, mode in enumerate(self.bridge.modes, 1) if direction in mode.shapes]
+        return [k for k, mode in enumerate(self.bridge.modes, 1) if mode.along(direction)]
+
+    def mode_name(self, number: int) -> str:
+        """What a person calls the mode with this number: its own name, if it has one."""
+        return mode_name(number, self.bridge.modes[number - 1].name)
 
     @property
     def source(self) -> str:
@@ -206,7 +206,7 @@ class Case(Section):
         """The crowded area in m², if the case gives the deck's size."""
         if not (self.bridge.width and self.bridge.length):
             return None
-        return self.bridge.width * (self.stretch[1] - self.stretch[0])
+        return self.bridge.area(self.stretch)
 
     @property
     def walkers(self) -> int:

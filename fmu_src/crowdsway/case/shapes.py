@@ -3,10 +3,15 @@
 from itertools import pairwise
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import Field, model_serializer, model_validator
 
 from crowdsway import limits
-from crowdsway.case.fields import Number, Section, problem, suggestion
+from crowdsway.arrays import Floats
+from crowdsway.case.fields import Number, Positive, Section, problem, suggestion
+
+Stretch = tuple[float, float]
+"""From and to, in m along the deck."""
 
 _NAMED_SHAPES = {"uniform": 0, "sine": 1}
 
@@ -34,12 +39,8 @@ class Shape(Section):
     def _one_form(self) -> Self:
         if (self.half_waves is None) == (not self.positions):
             raise problem("", "give half_waves, or file and column, or positions and values")
-        if len(self.positions) != len(self.values) or len(self.positions) == 1:
-            raise problem("", "positions and values need the same length, at least 2")
-        if any(a >= b for a, b in pairwise(self.positions)):
-            raise problem("positions", "must increase")
-        if self.values and max(map(abs, self.values)) < 1e-30:
-            raise problem("", "the shape is zero everywhere")
+        if self.positions or self.values:
+            _check_table(self.positions, self.values)
         return self
 
     @model_serializer
@@ -53,3 +54,39 @@ class Shape(Section):
     def peak(self) -> float:
         """The value that is largest in size."""
         return max(self.values, key=abs, default=1.0)
+
+    def at(self, positions: Floats, span: float) -> Floats:
+        """Its values on a deck of this length."""
+        if self.half_waves is None:
+            return np.interp(positions, self.positions, self.values)
+        if self.half_waves == 0:
+            return np.ones_like(positions)
+        # Rounded, so that the last bit of a platform's sine does not reach the FMU.
+        sine = np.sin(np.pi * self.half_waves * positions / span, dtype=np.float64)
+        return np.round(sine, 12) + 0.0
+
+
+class Line(Section):
+    """A mode's vertical shape on one line along the deck."""
+
+    offset: Number
+    shape: Shape
+
+
+class Width(Section):
+    """A width that changes along the deck, straight between its stations."""
+
+    positions: tuple[Number, ...] = Field(max_length=limits.STATIONS)
+    values: tuple[Positive, ...] = Field(max_length=limits.STATIONS)
+
+    @model_validator(mode="after")
+    def _a_table(self) -> Self:
+        _check_table(self.positions, self.values)
+        return self
+
+
+def _check_table(positions: tuple[float, ...], values: tuple[float, ...]) -> None:
+    if len(positions) != len(values) or len(positions) < 2:
+        raise problem("", "positions and values need the same length, at least 2")
+    if any(a >= b for a, b in pairwise(positions)):
+        raise problem("positions", "must increase")

@@ -3,16 +3,17 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
-from crowdsway.case.deck import mean_square_shapes
+from crowdsway.case import surface
+from crowdsway.case.assessment import Assessment
+from crowdsway.case.bridge import Bridge
+from crowdsway.case.crowd import Crowd
+from crowdsway.case.run import Run
 from crowdsway.choices import DIRECTIONS
 from crowdsway.walkers.population import JAM_DENSITY
-
-if TYPE_CHECKING:
-    from crowdsway.case.schema import Case
 
 LIGHTEST_DECK = 60.0
 """kg/m. Even narrow aluminium and composite decks weigh more."""
@@ -29,30 +30,50 @@ class CaseWarning(UserWarning):
     """A case is valid but doubtful."""
 
 
+class Described(Protocol):
+    """What is looked at of a case, which itself calls for these warnings."""
+
+    bridge: Bridge
+    crowd: Crowd
+    run: Run
+    assess: Assessment
+
+    @property
+    def source(self) -> str: ...
+    @property
+    def area(self) -> float | None: ...
+    @property
+    def most_walkers(self) -> int: ...
+
+
 @dataclass(frozen=True)
 class Slip:
-    """The message starts with the key. `flatters` indexes a mode that it makes look too good."""
+    """The message starts with the key. `flatters` indexes a mode that it makes look too good.
+
+    That mode may really be `lighter` by this factor, and so lower under a crowd.
+    """
 
     message: str
     flatters: int | None = None
+    lighter: float = 1.0
 
 
-def case_warnings(case: "Case") -> list[str]:
+def case_warnings(case: Described) -> list[str]:
     """One message for each doubtful value, naming the file and the key."""
     return [f"{case.source}: {slip.message}" for slip in find_slips(case)]
 
 
-def find_slips(case: "Case") -> list[Slip]:
+def find_slips(case: Described) -> list[Slip]:
     """Every doubtful value."""
     return [*_modes(case), *_dampers(case), *_coarse_step(case), *_crowd(case)]
 
 
-def _modes(case: "Case") -> Iterator[Slip]:
-    squares = np.zeros(len(case.bridge.modes))
-    for direction in (one for one in DIRECTIONS if case.mode_numbers(one)):
-        own = mean_square_shapes(case.toward(direction), (0.0, case.bridge.span))
-        squares[np.array(case.mode_numbers(direction)) - 1] += own
-    for index, (mode, square) in enumerate(zip(case.bridge.modes, squares, strict=True)):
+def _modes(case: Described) -> Iterator[Slip]:
+    deck = 0.0, case.bridge.span
+    squares = sum(surface.mean_products(case.bridge, one, deck).diagonal() for one in DIRECTIONS)
+    for index, (mode, square) in enumerate(
+        zip(case.bridge.modes, np.maximum(squares, 1e-70), strict=True)
+    ):
         if mode.confirmed:
             continue
         key, ratio = f"bridge.modes[{index + 1}]", mode.damping_ratio
@@ -68,17 +89,21 @@ def _modes(case: "Case") -> Iterator[Slip]:
             yield Slip(
                 f"{start} {per_metre:.2g} kg/m. Is it in tonnes, or for a shape scaled otherwise?"
             )
-        if per_metre > HEAVIEST_DECK * max(case.bridge.width or 0.0, 2.5):
+        if per_metre > HEAVIEST_DECK * max(case.bridge.area(deck) / case.bridge.span, 2.5):
             yield Slip(
                 f"{start} {per_metre / 1000:,.0f} t/m. Were kilograms taken for tonnes, or is it "
                 f"for a shape scaled otherwise? {_IF_MEANT}",
                 index,
+                lighter=1000.0,
             )
 
 
-def _dampers(case: "Case") -> Iterator[Slip]:
+def _dampers(case: Described) -> Iterator[Slip]:
     modes = case.bridge.modes
-    heaviest = max((mode.modal_mass / mode.felt.peak**2 for mode in modes), default=math.inf)
+    if not (modes and case.bridge.dampers):
+        return
+    sizes = np.maximum(surface.largest_motion(case.bridge), 1e-35)
+    heaviest = max(mode.modal_mass / size**2 for mode, size in zip(modes, sizes, strict=True))
     for number, damper in enumerate(case.bridge.dampers, 1):
         key = f"bridge.dampers[{number}]"
         if damper.mass > heaviest:
@@ -88,7 +113,7 @@ def _dampers(case: "Case") -> Iterator[Slip]:
                 "taken for tonnes?",
                 modes.index(nearest),
             )
-        if modes and not case.mode_numbers(damper.direction):
+        if not any(mode.along(damper.direction) for mode in modes):
             yield Slip(
                 f"{key}.direction: no mode is {damper.direction}, so this damper does nothing"
             )
@@ -99,7 +124,7 @@ def _dampers(case: "Case") -> Iterator[Slip]:
             )
 
 
-def _crowd(case: "Case") -> Iterator[Slip]:
+def _crowd(case: Described) -> Iterator[Slip]:
     largest, design = case.most_walkers, case.assess.design_density
     if case.area and largest > JAM_DENSITY * case.area:
         yield Slip(
@@ -122,9 +147,9 @@ def _crowd(case: "Case") -> Iterator[Slip]:
         )
 
 
-def _coarse_step(case: "Case") -> Iterator[Slip]:
+def _coarse_step(case: Described) -> Iterator[Slip]:
     direction = case.crowd.pushes
-    rates = [(mode.hertz, "mode") for mode in case.bridge.modes if direction in mode.shapes]
+    rates = [(mode.hertz, "mode") for mode in case.bridge.modes if mode.along(direction)]
     properties = case.crowd.properties
     if "gait_frequency" in properties:
         rates.append(

@@ -4,8 +4,8 @@ import re
 import textwrap
 import tomllib
 import warnings
+from collections.abc import Iterator
 from functools import cache
-from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -88,7 +88,7 @@ def case_text(case: Case, shape_file: str | None = None) -> str:
 
 def shape_column(name: str | None, direction: str) -> str:
     """The heading of a mode's shape in a file of shapes."""
-    return f"{name}" + " vertical" * (direction == "vertical")
+    return f"{name}" + f" {direction}" * (direction != "lateral")
 
 
 def save_case(case: Case, path: str | Path) -> None:
@@ -158,18 +158,25 @@ def _read_shape_files(data: dict[str, Any], path: Path) -> list[Path]:
     bridge = data.get("bridge")
     modes = bridge.get("modes") if isinstance(bridge, dict) else None
     read = []
-    listed = enumerate(modes[: limits.MODES] if isinstance(modes, list) else [], 1)
-    for (number, mode), key in product(listed, SHAPE_KEYS.values()):
-        shape = mode.get(key) if isinstance(mode, dict) else None
-        if not isinstance(shape, dict) or not {"file", "column"} <= shape.keys():
-            continue
-        try:
-            name = str(shape.pop("file"))
-            if not name.isprintable():
-                raise InputError(f"file {name!r}: {_BACKSLASH}")
-            read.append(path.parent / name.replace("\\", "/"))
-            positions, values = read_shape(read[-1], str(shape.pop("column")))
-        except InputError as error:
-            raise InputError(f"{path}: bridge.modes[{number}].{key}: {error}") from None
-        shape.update(positions=positions.tolist(), values=values.tolist())
+    for number, mode in enumerate(modes[: limits.MODES] if isinstance(modes, list) else [], 1):
+        for key, shape in _shapes_in(mode) if isinstance(mode, dict) else ():
+            if not isinstance(shape, dict) or not {"file", "column"} <= shape.keys():
+                continue
+            try:
+                name = str(shape.pop("file"))
+                if not name.isprintable():
+                    raise InputError(f"file {name!r}: {_BACKSLASH}")
+                read.append(path.parent / name.replace("\\", "/"))
+                positions, values = read_shape(read[-1], str(shape.pop("column")))
+            except InputError as error:
+                raise InputError(f"{path}: bridge.modes[{number}].{key}: {error}") from None
+            shape.update(positions=positions.tolist(), values=values.tolist())
     return read
+
+
+def _shapes_in(mode: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    yield from ((key, mode.get(key)) for key in (*SHAPE_KEYS.values(), "twist_shape"))
+    lines = mode.get("vertical_lines")
+    for number, line in enumerate(lines[: limits.LINES] if isinstance(lines, list) else [], 1):
+        if isinstance(line, dict):
+            yield f"vertical_lines[{number}].shape", line.get("shape")

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from crowdsway.case import deck
+from crowdsway.case import deck, surface
 from crowdsway.case.fields import Spread
 from crowdsway.case.schema import Case
 from crowdsway.theory.aliasing import longest_clean_step
@@ -96,15 +96,15 @@ def _fastest_motion(case: Case) -> float:
 def _device_rate(case: Case) -> float:
     """About how fast (1/s) dampers and dashpots make the deck answer a jump in the force."""
     bridge = case.bridge
-    pulls = [(one.position, one.coefficient, 0.0) for one in bridge.dashpots]
+    pulls = [(one.coefficient, 0.0) for one in bridge.dashpots]
     for one in bridge.dampers:
         omega = 2 * math.pi * one.frequency
-        pulls.append((one.position, 2 * one.damping_ratio * omega * one.mass, omega**2 * one.mass))
+        pulls.append((2 * one.damping_ratio * omega * one.mass, omega**2 * one.mass))
     if not pulls:
         return 0.0
-    positions, damping, stiffness = np.transpose(pulls)
+    damping, stiffness = np.transpose(pulls)
     masses = np.array([mode.modal_mass for mode in bridge.modes])
-    reach = deck.shapes_at(case, positions) / np.sqrt(masses)[:, None]
+    reach = surface.at_devices(bridge, bridge.dashpots + bridge.dampers) / np.sqrt(masses)[:, None]
     rate, square = (np.linalg.norm(reach * one @ reach.T, 2) for one in (damping, stiffness))
     return math.sqrt(rate**2 + square)
 

@@ -228,7 +228,7 @@ class LinearSystem:
             self.products(stretch),
             self.plan.modes,
             self.walker,
-            (self.case.bridge.width or 1.0) * (stretch[1] - stretch[0]),
+            self.case.bridge.area(stretch),
         )
 
 
