@@ -62,8 +62,8 @@ class Shape(Section):
         if self.half_waves == 0:
             return np.ones_like(positions)
         # Rounded, so that the last bit of a platform's sine does not reach the FMU.
-        sine = np.sin(np.pi * self.half_waves * positions / span, dtype=np.float64)
-        return np.round(sine, 12) + 0.0
+        sine = np.sin(np.pi * self.half_waves * positions / span)
+        return np.round(sine, 12).astype(np.float64) + 0
 
 
 class Line(Section):
