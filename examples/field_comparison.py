@@ -12,7 +12,7 @@ import numpy as np
 
 import crowdsway
 from crowdsway import Case
-from crowdsway.assessment.models import walker_models
+from crowdsway.checks.walker_models import walker_models
 
 NORTH, CENTRE, RETROFITTED = (
     crowdsway.load_case(f"millennium-{name}") for name in ("north", "centre", "retrofitted")

@@ -11,7 +11,7 @@ import fmpy
 from fmpy import fmi2, fmi3
 
 import crowdsway
-from crowdsway.assessment.runs import case_json
+from crowdsway.study.runs import case_json
 
 KINDS = {"native 2": ("native", 2), "native 3": ("native", 3), "python": ("python", 2)}
 _FOLDER = Path(tempfile.mkdtemp(prefix="crowdsway-tests-"))

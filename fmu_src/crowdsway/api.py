@@ -5,7 +5,6 @@ from crowdsway.analysis.diagnostics import Diagnostics, Observation, diagnose, o
 from crowdsway.analysis.simulate import Simulation, simulate
 from crowdsway.analysis.threshold import Threshold, threshold
 from crowdsway.analysis.validate import Validation, validate
-from crowdsway.assessment.results import Findings, Results, load_results
 from crowdsway.case.schema import Case
 from crowdsway.case.slips import CaseWarning
 from crowdsway.case.storage import init_case, load_case, save_case, shipped_cases
@@ -20,6 +19,7 @@ from crowdsway.importing.conversion import Conversion
 from crowdsway.importing.options import ImportOptions
 from crowdsway.paper_figures.page import paper
 from crowdsway.report.outputs import save_outputs
+from crowdsway.results.findings import Findings, Results, load_results
 from crowdsway.theory.stability import Stability, stability
 from crowdsway.workflows.assess import assess
 from crowdsway.workflows.check import check

@@ -14,10 +14,11 @@ from scipy import stats
 
 import crowdsway
 from crowdsway.analysis.growth import growth_rate
-from crowdsway.assessment import study, workers
-from crowdsway.assessment.probability import fewest_samples, share, tolerated_hits
+from crowdsway.assessment import study
 from crowdsway.case.storage import case_text
+from crowdsway.checks.probability import fewest_samples, share, tolerated_hits
 from crowdsway.cosim.run import couple
+from crowdsway.study import workers
 from crowdsway.theory import response
 from support import NORTH, infinity, mode, needs, running, with_modes
 

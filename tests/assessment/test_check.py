@@ -13,12 +13,12 @@ import bridges
 import crowdsway
 from beams import beam, beams, brute_force_limit
 from bridges import bridge, half_wave, table
-from crowdsway.assessment import staged
 from crowdsway.assessment.findings import deciding_limits, linear_models
-from crowdsway.assessment.guide_checks import GuideChecks
-from crowdsway.assessment.preparing import prepared
-from crowdsway.assessment.screening import Screening
 from crowdsway.case.storage import case_text
+from crowdsway.checks import walker_stability as staged
+from crowdsway.checks.guide_checks import GuideChecks
+from crowdsway.verdict.assessment import Screening
+from crowdsway.verdict.inputs import prepared
 from support import NORTH, mode
 
 CERTAIN = {

@@ -13,15 +13,15 @@ import crowdsway
 from beams import beams
 from bridges import bridge
 from crowdsway.assessment.directions import combined_remedy
-from crowdsway.assessment.ensemble import Ensemble
-from crowdsway.assessment.journal import Journal
-from crowdsway.assessment.preparing import prepared
-from crowdsway.assessment.remedy.finding import find_remedy
-from crowdsway.assessment.remedy.loads import duties
-from crowdsway.assessment.remedy.tuning import Tuner, damper_positions
-from crowdsway.assessment.screening import Screening
-from crowdsway.assessment.workers import open_workers
+from crowdsway.checks.strokes import duties
 from crowdsway.parallel import no_progress, small_matrices
+from crowdsway.remedy.search import find_remedy
+from crowdsway.remedy.tuning import Tuner, damper_positions
+from crowdsway.study.ensemble import Ensemble
+from crowdsway.study.journal import Journal
+from crowdsway.study.workers import open_workers
+from crowdsway.verdict.assessment import Screening
+from crowdsway.verdict.inputs import prepared
 from support import NORTH, mode, with_modes
 
 QUICK = {"run": {"duration": 100.0, "step": 0.02}, "assess": {"samples": 6, "probability": 0.4}}

@@ -11,18 +11,19 @@ from hypothesis import strategies as st
 
 import bridges
 from beams import beams
-from crowdsway.assessment import placing, runs
-from crowdsway.assessment.confirming import ModelRuns
-from crowdsway.assessment.ensemble import Ensemble
-from crowdsway.assessment.journal import Journal
-from crowdsway.assessment.models import ABSOLUTE, PACED, RELATIVE
-from crowdsway.assessment.preparing import prepared
-from crowdsway.assessment.screening import Screening
-from crowdsway.assessment.workers import open_workers
+from crowdsway.checks import crowded_spans as placing
+from crowdsway.checks.walker_models import ABSOLUTE, PACED, RELATIVE
 from crowdsway.parallel import small_matrices
+from crowdsway.study import runs
+from crowdsway.study.ensemble import Ensemble
+from crowdsway.study.journal import Journal
+from crowdsway.study.limit_runs import ModelRuns
+from crowdsway.study.workers import open_workers
 from crowdsway.theory import response
 from crowdsway.theory.average_walker import average_walker
 from crowdsway.theory.linear import AS_GIVEN
+from crowdsway.verdict.assessment import Screening
+from crowdsway.verdict.inputs import prepared
 from support import NORTH
 
 EXAMPLES = int(os.environ.get("SHORTCUT_EXAMPLES", 6))

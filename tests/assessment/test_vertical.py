@@ -10,8 +10,8 @@ from scipy.integrate import solve_ivp
 
 import crowdsway
 from crowdsway import ImportOptions, InputError
-from crowdsway.assessment.vertical.crossing import Crossing
 from crowdsway.case.deck import shapes_at
+from crowdsway.structure.moving_force import Crossing
 from crowdsway.theory import walker_damping_and_mass
 from support import NORTH, mode, shared_data, with_modes
 

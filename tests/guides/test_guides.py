@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from crowdsway import InputError
-from crowdsway.assessment.guide_checks import GuideChecks, describe_guides
+from crowdsway.checks.guide_checks import GuideChecks, describe_guides
 from support import NORTH, mode, with_modes
 
 

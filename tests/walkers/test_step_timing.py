@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import crowdsway
-from crowdsway.assessment.sway import level
 from crowdsway.cosim.compiled_pair import CompiledCoupling
+from crowdsway.study.sway import level
 from crowdsway.theory import walker_damping_and_mass
 from crowdsway.theory.stability import stability_limit
 from crowdsway.walkers.population import pace_at

@@ -4,12 +4,12 @@ import re
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
-from crowdsway.assessment.records import Need, Record, Remedy
-from crowdsway.assessment.results import Findings
 from crowdsway.case.bridge import Damper, Dashpot
 from crowdsway.case.schema import Case
 from crowdsway.case.slips import find_slips
 from crowdsway.choices import DIRECTIONS, Direction
+from crowdsway.results.findings import Findings
+from crowdsway.results.records import Need, Record, Remedy
 
 Kind = TypeVar("Kind", bound=Record)
 _WORST_FIRST = "fail", "cannot tell", "pass"

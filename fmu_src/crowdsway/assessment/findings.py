@@ -7,22 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from crowdsway.assessment.crowds import area_of, highest_density, limit_at, people
-from crowdsway.assessment.guide_checks import describe_guides
 from crowdsway.assessment.modal import GuideModes
-from crowdsway.assessment.model_limits import JUST_BELOW, ModelLimits
-from crowdsway.assessment.models import HIGHEST_DECIDED, PACED
-from crowdsway.assessment.probability import CONFIDENCE
-from crowdsway.assessment.records import Limit, ModelResult, ModeSummary, ResponsePoint
-from crowdsway.assessment.results import Findings
-from crowdsway.assessment.screening import Screening
-from crowdsway.assessment.verdict import advise, doubts, objections
 from crowdsway.case.schema import Case
 from crowdsway.case.slips import find_slips
+from crowdsway.checks.crowds import area_of, highest_density, limit_at, people
+from crowdsway.checks.guide_checks import describe_guides
+from crowdsway.checks.probability import CONFIDENCE
+from crowdsway.checks.walker_limits import JUST_BELOW, ModelLimits
+from crowdsway.checks.walker_models import HIGHEST_DECIDED, PACED
 from crowdsway.choices import Direction
 from crowdsway.errors import NotApplicableError
 from crowdsway.parallel import in_parallel
+from crowdsway.results.findings import Findings
+from crowdsway.results.records import Limit, ModelResult, ModeSummary, ResponsePoint
 from crowdsway.theory.linear import AS_GIVEN
+from crowdsway.verdict.assessment import Screening
+from crowdsway.verdict.guards import advise, doubts, objections
 from crowdsway.version import __version__
 
 CURVE_POINTS = 12

@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from crowdsway.arrays import Floats
-from crowdsway.assessment.crowds import Stretch
-from crowdsway.assessment.lobes import STILL, lobe_ends, runs_between, with_zeros
 from crowdsway.case import deck
 from crowdsway.case.schema import Case
+from crowdsway.checks.crowds import Stretch
+from crowdsway.structure.lobes import STILL, lobe_ends, runs_between, with_zeros
 
 CORE_SHARE = 0.98
 QUIET = 0.1

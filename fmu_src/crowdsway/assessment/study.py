@@ -5,30 +5,30 @@ from pathlib import Path
 
 import numpy as np
 
-from crowdsway.assessment.confirming import ModelRuns
 from crowdsway.assessment.directions import combined, combined_remedy, renumbered, sides
-from crowdsway.assessment.ensemble import Ensemble
-from crowdsway.assessment.envelope import envelope
 from crowdsway.assessment.findings import conclude, deciding_limits, linear_models
-from crowdsway.assessment.informing import informing_model
-from crowdsway.assessment.journal import Journal
-from crowdsway.assessment.model_limits import ModelLimits
-from crowdsway.assessment.models import DAMPER, PACED
-from crowdsway.assessment.preparing import prepared
-from crowdsway.assessment.records import Envelope, ModelResult
-from crowdsway.assessment.remedy.finding import find_remedy
-from crowdsway.assessment.results import FORMAT, Results
-from crowdsway.assessment.runs import case_json, software
-from crowdsway.assessment.screening import Screening
-from crowdsway.assessment.sway import sway_to_expect
 from crowdsway.assessment.vertical.checking import VerticalChecks, vertical_findings
 from crowdsway.assessment.vertical.remedy import vertical_remedy
-from crowdsway.assessment.vertical.response import SEEDS, simulated_response
-from crowdsway.assessment.workers import open_workers
 from crowdsway.case.schema import Case
+from crowdsway.checks.walker_limits import ModelLimits
+from crowdsway.checks.walker_models import DAMPER, PACED
 from crowdsway.choices import Direction
 from crowdsway.digests import digest
 from crowdsway.parallel import Progress, part_of
+from crowdsway.remedy.search import find_remedy
+from crowdsway.results.findings import FORMAT, Results
+from crowdsway.results.records import Envelope, ModelResult
+from crowdsway.study.bounce import SEEDS, simulated_response
+from crowdsway.study.ensemble import Ensemble
+from crowdsway.study.envelope import envelope
+from crowdsway.study.journal import Journal
+from crowdsway.study.limit_runs import ModelRuns
+from crowdsway.study.lock_in import informing_model
+from crowdsway.study.runs import case_json, software
+from crowdsway.study.sway import sway_to_expect
+from crowdsway.study.workers import open_workers
+from crowdsway.verdict.assessment import Screening
+from crowdsway.verdict.inputs import prepared
 
 COUNTED_SIZES = 8
 

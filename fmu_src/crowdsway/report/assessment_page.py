@@ -1,11 +1,11 @@
 """The report of an assessment."""
 
-from crowdsway.assessment.results import Results
 from crowdsway.case.schema import Case
 from crowdsway.case.storage import case_text
 from crowdsway.report import assessment_plots, wording
 from crowdsway.report.figures import data_uri, image_bytes, styled
 from crowdsway.report.plots import shapes_plot
+from crowdsway.results.findings import Results
 from crowdsway.templates import render
 
 LONGEST_PRINTED_CASE = 120

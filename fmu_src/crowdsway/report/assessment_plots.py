@@ -6,12 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from crowdsway.assessment.models import PACED
-from crowdsway.assessment.probability import share
-from crowdsway.assessment.records import ModelResult, Share
-from crowdsway.assessment.results import Results
 from crowdsway.case import deck
 from crowdsway.case.schema import Case
+from crowdsway.checks.probability import share
+from crowdsway.checks.walker_models import PACED
 from crowdsway.report.figures import (
     ACCELERATION,
     BLUE,
@@ -26,6 +24,8 @@ from crowdsway.report.figures import (
     panels,
 )
 from crowdsway.report.plots import mark_dampers
+from crowdsway.results.findings import Results
+from crowdsway.results.records import ModelResult, Share
 
 
 def deck_plot(results: Results, case: Case) -> Figure:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from crowdsway.assessment.records import Check, Limit
-from crowdsway.assessment.results import Results
 from crowdsway.files import csv_text
+from crowdsway.results.findings import Results
+from crowdsway.results.records import Check, Limit
 
 Rows = Iterator[Sequence[object]]
 _LIMIT = "occupancy_density", "stretch_from_m", "stretch_to_m", "stretch_walkers"

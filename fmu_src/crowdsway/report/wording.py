@@ -3,7 +3,10 @@
 import math
 import re
 
-from crowdsway.assessment.records import (
+from crowdsway.guides.guide import ACCELERATION
+from crowdsway.guides.values import shipped_values
+from crowdsway.results.findings import Findings
+from crowdsway.results.records import (
     Check,
     Limit,
     ModelResult,
@@ -13,10 +16,7 @@ from crowdsway.assessment.records import (
     Share,
     titled,
 )
-from crowdsway.assessment.results import Findings
-from crowdsway.assessment.verdict import DASHPOT_CAVEAT
-from crowdsway.guides.guide import ACCELERATION
-from crowdsway.guides.values import shipped_values
+from crowdsway.verdict.guards import DASHPOT_CAVEAT
 
 MOTIONS = {"lateral": "lateral sway", "vertical": "vertical vibration"}
 VERTICAL_VALUES = {

@@ -4,8 +4,6 @@ from pathlib import Path
 from typing import Any
 
 from crowdsway.arrays import plain
-from crowdsway.assessment.journal import NAME as JOURNAL
-from crowdsway.assessment.results import Results
 from crowdsway.assessment.study import study
 from crowdsway.case.schema import Case
 from crowdsway.case.storage import CaseLike, as_case, case_text
@@ -13,6 +11,8 @@ from crowdsway.files import check_targets, json_text, write_files
 from crowdsway.parallel import Progress, no_progress, small_matrices
 from crowdsway.report.assessment_page import report_page
 from crowdsway.report.assessment_tables import TABLES, assessment_tables
+from crowdsway.results.findings import Results
+from crowdsway.study.journal import NAME as JOURNAL
 
 REMEDY, DASHPOT_REMEDY = "remedy.toml", "remedy-dashpots.toml"
 FILES = ("report.html", "results.json", *TABLES, REMEDY, DASHPOT_REMEDY, JOURNAL)

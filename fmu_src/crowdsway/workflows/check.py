@@ -2,13 +2,13 @@
 
 from crowdsway.assessment.directions import combined, renumbered, sides
 from crowdsway.assessment.findings import conclude, linear_models
-from crowdsway.assessment.preparing import prepared
-from crowdsway.assessment.results import Findings
-from crowdsway.assessment.screening import Screening
 from crowdsway.assessment.vertical.checking import VerticalChecks, vertical_findings
 from crowdsway.case.storage import CaseLike, as_case
 from crowdsway.choices import Direction
 from crowdsway.parallel import small_matrices
+from crowdsway.results.findings import Findings
+from crowdsway.verdict.assessment import Screening
+from crowdsway.verdict.inputs import prepared
 
 
 @small_matrices()

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from crowdsway.arrays import Floats
-from crowdsway.assessment.guide_checks import JUST_UNDER_ONE
 from crowdsway.assessment.modal import GuideMode
-from crowdsway.assessment.screening import Screening
+from crowdsway.checks.guide_checks import JUST_UNDER_ONE
 from crowdsway.guides.guide import GuideCheck
 from crowdsway.theory.impedance import at_own_pace, walker_damping_and_mass
 from crowdsway.theory.response import force_spectrum
+from crowdsway.verdict.assessment import Screening
 
 PEAK_OVER_RMS = 4.2
 

@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from crowdsway.assessment.crowds import highest_density, limit_at
 from crowdsway.assessment.findings import common_findings, mode_summary
-from crowdsway.assessment.guide_checks import GuideChecks, describe_guides
 from crowdsway.assessment.modal import GuideModes
-from crowdsway.assessment.records import Limit
-from crowdsway.assessment.results import Findings
-from crowdsway.assessment.verdict import denser_crowd, objections, too_good
-from crowdsway.assessment.vertical.groups import GroupRow, bridge_class, describe_groups, group_rows
 from crowdsway.case.schema import Case
 from crowdsway.case.slips import find_slips
+from crowdsway.checks.crowds import highest_density, limit_at
+from crowdsway.checks.groups import GroupRow, bridge_class, describe_groups, group_rows
+from crowdsway.checks.guide_checks import GuideChecks, describe_guides
 from crowdsway.guides import GROUP_CHECKS, uk_vertical
+from crowdsway.results.findings import Findings
+from crowdsway.results.records import Limit
+from crowdsway.verdict.guards import denser_crowd, objections, too_good
 
 HIGHEST_DOUBTED = 6.0
 """Hz. No crowd brings a higher mode within the guides' reach, so a slip in it does no harm."""

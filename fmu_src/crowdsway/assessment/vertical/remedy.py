@@ -6,14 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from crowdsway import limits
-from crowdsway.assessment.records import Limit, Need, Remedy
-from crowdsway.assessment.remedy.damping import HIGHEST_RATIO, with_damping
-from crowdsway.assessment.remedy.devices import adding, described, forgiven, mistuned
-from crowdsway.assessment.remedy.loads import Loading, duties_under
-from crowdsway.assessment.remedy.searching import least, rounded_up
-from crowdsway.assessment.remedy.tuning import DEVIATIONS, Tuner
 from crowdsway.assessment.vertical.checking import VerticalChecks
 from crowdsway.case.schema import Case
+from crowdsway.checks.strokes import Loading, duties_under
+from crowdsway.remedy.dampers import adding, described, forgiven, mistuned
+from crowdsway.remedy.damping import HIGHEST_RATIO, with_damping
+from crowdsway.remedy.least import least, rounded_up
+from crowdsway.remedy.tuning import DEVIATIONS, Tuner
+from crowdsway.results.records import Limit, Need, Remedy
 
 
 def vertical_remedy(checks: VerticalChecks, failing: list[Limit]) -> Remedy:

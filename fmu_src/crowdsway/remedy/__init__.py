@@ -1,0 +1,1 @@
+"""What would make a failing bridge pass: more damping, tuned dampers, or dashpots."""

@@ -1,0 +1,1 @@
+"""What a check or an assessment finds, as it is stored."""

@@ -1,0 +1,116 @@
+"""The findings of a check or an assessment: what `results.json` holds and the report shows."""
+
+import json
+from pathlib import Path
+from typing import Any, Final, Literal
+
+from pydantic import Field, ValidationError
+
+from crowdsway import limits
+from crowdsway.case.messages import explain
+from crowdsway.case.schema import Case
+from crowdsway.choices import Direction
+from crowdsway.errors import InputError
+from crowdsway.results.records import (
+    Check,
+    Envelope,
+    Guide,
+    Limit,
+    ModelResult,
+    ModeSummary,
+    Record,
+    Remedy,
+    Sway,
+    VerticalResponse,
+)
+from crowdsway.tables.text import decode, read_bytes
+
+FORMAT: Final = 2
+Verdict = Literal["pass", "fail", "cannot tell"]
+
+
+class Findings(Record):
+    """What `check` finds.
+
+    All that governs is met up to `occupancy_density` (persons/m²), which is `occupancy_limit`
+    people on the crowded deck. Both are None if nothing objects up to `searched_up_to` people.
+    `governing` gives the mode, the span and the people on it, and `governing_model` names the
+    walker model or the guide. `advice` and `warnings` do not enter the verdict. The verdict
+    covers only the `directions` in which the case has modes; `assumptions` are what the case left
+    unsaid.
+    """
+
+    version: str
+    name: str
+    verdict: Verdict
+    passed: bool
+    reasons: list[str]
+    advice: list[str] = Field(default_factory=list)
+    design_walkers: int
+    probability: float
+    confidence: float
+    occupancy_density: float | None
+    occupancy_limit: int | None
+    governing: Limit | None = None
+    critical_walkers: float | None
+    governing_model: str | None
+    searched_up_to: int
+    modes: list[ModeSummary] = Field(default_factory=list)
+    models: list[ModelResult]
+    guides: list[Guide]
+    checks: list[Check]
+    guide_values: dict[str, dict[str, Any]]
+    warnings: list[str]
+    directions: list[Direction] = Field(default=["lateral"])
+    assumptions: list[str] = Field(default_factory=list)
+    case: dict[str, Any]
+
+    def __repr__(self) -> str:
+        limit = "no limit found"
+        if self.occupancy_density is not None:
+            limit = f"{self.occupancy_density:g} per m² ({self.occupancy_limit} people)"
+            limit += f" by {self.governing_model}"
+        return f"<{type(self).__name__} {self.name!r:.60}: {self.verdict}; {limit}>"
+
+    __str__ = __repr__
+
+
+class Results(Findings):
+    """What `assess` finds: the findings after the runs, and a remedy if the bridge fails."""
+
+    format: Literal[1, 2]
+    comfort_limits: list[float]
+    onset_level: float
+    envelope: Envelope
+    remedy: Remedy | None
+    sway: Sway | None = None
+    vertical_response: list[VerticalResponse] = Field(default_factory=list)
+    step: float
+    runs: int
+    seeds: tuple[int, int]
+
+
+def load_results(path: str | Path) -> Results:
+    """Open a `results.json` written by this or any earlier release."""
+    text = decode(read_bytes(Path(path), limits.TABLE_BYTES), Path(path))
+    try:
+        data = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON: {error}") from None
+    stored = data.get("format") if isinstance(data, dict) else None
+    if isinstance(stored, int) and stored > FORMAT:
+        raise InputError(f"{path}: format: this release reads format {FORMAT}; upgrade crowdsway")
+    try:
+        if stored == 1:
+            return _with_density(Results.model_validate({"occupancy_density": None} | data), path)
+        return Results.model_validate(data)
+    except ValidationError as error:
+        raise InputError(explain(error, str(path), "")) from None
+
+
+def _with_density(results: Results, path: str | Path) -> Results:
+    """Format 1 has only a number of people, which the walker models alone set."""
+    area = Case.validated(results.case, f"{path}: case").area
+    if results.occupancy_limit is None or not area:
+        return results
+    return results.model_copy(update={"occupancy_density": results.occupancy_limit / area})

@@ -1,0 +1,28 @@
+"""One illustrative run of the design crowd."""
+
+import numpy as np
+
+from crowdsway.analysis.simulate import CEILING
+from crowdsway.case.schema import Case
+from crowdsway.checks.crowds import people
+from crowdsway.checks.walker_models import RELATIVE, walker_models
+from crowdsway.cosim.run import chunks
+from crowdsway.results.records import Envelope
+from crowdsway.study.time_step import coupled_at, study_step
+
+SLICES = 150
+
+
+def envelope(case: Case) -> Envelope:
+    """The peak acceleration through a run on the bridge as given, which ends if it runs away."""
+    walking = next(model.case for model in walker_models(case) if model.name == RELATIVE)
+    crowd = people(case, case.assess.design_density)
+    coupling = coupled_at(walking.varied(crowd={"walkers": crowd}), study_step(walking, crowd))
+    step, steps = coupling.case.run.step, coupling.case.run.steps
+    ends = sorted({-(-steps * k // SLICES) for k in range(1, SLICES + 1)})
+    peaks: dict[int, float] = {}
+    with coupling.start({}) as pair:
+        for chunk in chunks(coupling, pair, ends, CEILING):
+            end = ends[np.searchsorted(ends, chunk.end - 1)]
+            peaks[end] = coupling.watched.peak(chunk.acceleration, peaks.get(end, 0.0))
+    return Envelope(time=[end * step for end in peaks], acceleration=list(peaks.values()))

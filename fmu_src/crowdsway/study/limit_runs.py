@@ -1,0 +1,160 @@
+"""Runs of a foot-placement crowd, set against its eigenvalues and its closed form."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from crowdsway.assessment.findings import with_limit
+from crowdsway.checks.crowds import area_of, limit_at, people, rounded_down
+from crowdsway.checks.walker_limits import FAR_BELOW, ModelLimits
+from crowdsway.results.records import CrossCheck, ModelResult, Point
+from crowdsway.study.ensemble import Ensemble
+from crowdsway.study.runs import Run
+
+NEAR_LIMIT = 0.7
+"""From this share of the average crowd's limit, a drawn crowd's own free decay is measured.
+
+Above the model's limit that could change nothing, and the average crowd speaks for it.
+"""
+LARGE_CROWD, ALWAYS_RUN = 100, 6
+SURPRISE = 1.4
+"""A run that passes its closed form's peak by this factor shows that it cannot be trusted."""
+STEP_DOWN = 0.96
+SETTLED = 3.0
+"""A run's last half is steady if it lasts this many time constants of its slowest free motion."""
+FEWEST_SETTLED = 5
+STANDARD_ERRORS, MODEL_ERROR = 3.0, 0.05
+"""Runs and closed form agree within this many standard errors, plus this share."""
+
+
+class ModelRuns:
+    """One model's runs, with the crowd where its eigenvalues found it worst."""
+
+    def __init__(self, limits: ModelLimits, ensemble: Ensemble) -> None:
+        self.limits, self.ensemble, self.case = limits, ensemble, limits.case
+        self.stretch = limits.onsets[limits.weakest[limits.tolerated]][1]
+        self.densities: set[float] = set()
+        self._runs: dict[float, list[Run]] = {}
+
+    def applies(self, density: float) -> bool:
+        """Whether there is anybody to run at this density, and any mode for them to act on."""
+        crowd = people(self.case, density, self.stretch)
+        return crowd > 0 and self.limits.acts_at(density)
+
+    def point(self, density: float) -> Point:
+        """The statistics of all samples."""
+        self.densities.add(density)
+        return self.ensemble.point(density, self.ensemble.perform(self._at(density)))
+
+    def faulty(self, density: float, samples: list[int] | None = None) -> dict[int, str]:
+        """What is wrong with some of the samples, or with all."""
+        if not self.applies(density):
+            return {}
+        runs = self._at(density)
+        if samples is None:
+            samples = list(range(len(runs)))
+            self.densities.add(density)
+        faults = map(self.ensemble.fault, self.ensemble.perform([runs[k] for k in samples]))
+        return {sample: fault for sample, fault in zip(samples, faults, strict=True) if fault}
+
+    def accepts(self, density: float) -> bool:
+        """Whether the chance of instability or discomfort is low enough at a density that passes.
+
+        Of a large crowd, the weakest samples are run first, with all that the closed form brings
+        anywhere near a limit. If it has foretold their peaks, the others cannot fail.
+        """
+        limits, comfort = self.limits, self.case.assess.comfort_limit
+        if self.applies(density) and people(self.case, density, self.stretch) >= LARGE_CROWD:
+            foretold = limits.discomforts
+            likely = [
+                sample
+                for rank, sample in enumerate(sorted(foretold, key=lambda k: -foretold[k]))
+                if rank < ALWAYS_RUN
+                or foretold[sample] > FAR_BELOW
+                or density > NEAR_LIMIT * limits.onsets[sample][0]
+            ]
+            results = self.ensemble.perform([self._at(density)[sample] for sample in likely])
+            allowed = (comfort * min(1, SURPRISE * foretold[sample]) for sample in likely)
+            pairs = zip(results, allowed, strict=True)
+            if likely and all(not run["unstable"] and run["peak"] <= most for run, most in pairs):
+                return True
+        return len(self.faulty(density)) <= limits.tolerated
+
+    def lowered(self, model: ModelResult, density: float) -> ModelResult:
+        """If the runs object at `density`, the result with a limit at which they do not."""
+        limits, design, objections = self.limits, self.case.assess.design_density, None
+        faults = self.faulty(density)
+        while len(faults) > limits.tolerated:
+            objections = faults, density
+            density = max(STEP_DOWN * density, design if density > design else 0.0)
+            density = density if density == design else rounded_down(density)
+            # Those that failed are the likeliest to fail again, so they go first.
+            faults = self.faulty(density, list(faults))
+            faults = faults if len(faults) > limits.tolerated else self.faulty(density)
+        if not objections:
+            return model
+        faults, failed = objections
+        sample = next(iter(faults))
+        comfort = Counter(faults.values())["comfort"] > len(faults) / 2
+        index = limits.liveliest_mode(limits.samples[sample], min(density, 0.9 * failed), failed)
+        mode = limits.modes.each[index]
+        place = index + 1, mode.places.core_stretch
+        limit = limit_at(
+            self.case, density, model.name, "comfort" if comfort else "instability", *place
+        )
+        return with_limit(model, limit).model_copy(update={"lowered_by_runs": True})
+
+    def summarised(self, model: ModelResult) -> ModelResult:
+        """The result with the statistics of every density at which all samples were run."""
+        by_size = {people(self.case, density): density for density in sorted(self.densities)}
+        checks = filter(None, map(self._cross_check, by_size.values()))
+        found = {"points": list(map(self.point, by_size.values())), "cross_checks": list(checks)}
+        return model.model_copy(update=found)
+
+    def _at(self, density: float) -> list[Run]:
+        if density not in self._runs:
+            limits = self.limits
+            system = limits.system(limits.stage_at(density))
+            felt = system.felt.tolist()
+            runs = self.ensemble.runs(system.case, felt, density, self.stretch, limits.samples)
+            for sample, (onset, _) in enumerate(limits.onsets):
+                if density >= onset:
+                    runs[sample] = replace(runs[sample], unstable=True)
+                elif density > limits.density:
+                    runs[sample] = replace(runs[sample], decides=False)
+                elif density > NEAR_LIMIT * onset:
+                    bridge, walkers = limits.crowded(limits.samples[sample], density, self.stretch)
+                    runs[sample] = replace(runs[sample], average_rate=bridge.growth_rate(walkers))
+            self._runs[density] = runs
+        return self._runs[density]
+
+    def _cross_check(self, density: float) -> CrossCheck | None:
+        limits, pairs = self.limits, []
+        system = limits.system(limits.stage_at(density))
+        exact = people(self.case, density, self.stretch) / area_of(self.case, self.stretch)
+        for factors, run in zip(
+            limits.samples, self.ensemble.perform(self._at(density)), strict=True
+        ):
+            if run["unstable"] or limits.stage_at(exact) != limits.stage_at(density):
+                continue
+            response = limits.response(factors, exact, self.stretch)
+            if response and response.decay_rate * self.case.run.duration >= SETTLED:
+                pairs.append(
+                    (run["late_square"], response.moments[2].diagonal()[system.felt].sum())
+                )
+        if len(pairs) < FEWEST_SETTLED or not all(expected for _, expected in pairs):
+            return None
+        measured, expected = np.transpose(pairs)
+        ratios = measured / expected
+        ratio = math.sqrt(ratios.mean())
+        error = float(ratios.std(ddof=1)) / math.sqrt(ratios.size) / (2 * max(ratio, 1e-9))
+        return CrossCheck(
+            density=density,
+            runs=ratios.size,
+            closed_form=math.sqrt(expected.mean()),
+            ratio=ratio,
+            error=error,
+            agrees=abs(ratio - 1) <= STANDARD_ERRORS * error + MODEL_ERROR,
+        )

@@ -1,0 +1,1 @@
+"""From the checks' limits to one verdict and one occupancy."""
