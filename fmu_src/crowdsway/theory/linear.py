@@ -16,9 +16,11 @@ from scipy.optimize import linear_sum_assignment
 from crowdsway.arrays import Complexes, Floats
 from crowdsway.bridge.plan import FIRST_MODE
 from crowdsway.bridge.structure import Structure, assemble
+from crowdsway.case import surface
 from crowdsway.case.components import bridge_component
 from crowdsway.case.deck import normalised, shape_products, watched_shapes
 from crowdsway.case.schema import Case
+from crowdsway.choices import DIRECTIONS
 from crowdsway.errors import NotApplicableError
 from crowdsway.numpy_engine.variables import WALKERS, start_values
 from crowdsway.theory.average_walker import AverageWalker, average_walker
@@ -26,6 +28,10 @@ from crowdsway.theory.growth import SLOWEST_GROWTH
 from crowdsway.theory.rational import Rational
 
 LIGHTLY_DAMPED = 0.1
+LARGE_PART = 0.5
+"""Of the kinetic energy of a motion's main mode."""
+NEGLIGIBLE_MASS = 1e-4
+"""Of a modal mass, for 1 person/m²."""
 
 
 class Factors(NamedTuple):
@@ -59,6 +65,7 @@ class CrowdedBridge:
 
     The first `modes` coordinates are the modes, and `products` is G. A loaded bridge is
     `with_one_walker` stiffer and better damped for each walker. The crowd stands on `area` m².
+    Each walker is also the mass `carried`, where the deck moves across the walkers' own direction.
     """
 
     empty: Structure
@@ -67,6 +74,7 @@ class CrowdedBridge:
     modes: int
     walker: AverageWalker
     area: float = 1.0
+    carried: Floats | None = None
 
     def walker_of(self, walkers: float) -> AverageWalker:
         """The average walker in a crowd of this size."""
@@ -75,6 +83,8 @@ class CrowdedBridge:
     def structure(self, walkers: float) -> Structure:
         """The bridge's own matrices under this crowd."""
         empty, one = self.empty, self.with_one_walker
+        if self.carried is not None:
+            empty = replace(empty, mass=empty.mass + walkers * self.carried)
         if one is None:
             return empty
         return replace(
@@ -93,9 +103,8 @@ class CrowdedBridge:
     @cached_property
     def weight(self) -> float:
         """The largest share that one walker's mass adds to a modal mass."""
-        return float(
-            (self.products.diagonal() / self.empty.mass.diagonal()).max() * self.walker.mass
-        )
+        added = self.products * self.walker.mass + (0 if self.carried is None else self.carried)
+        return float((added.diagonal() / self.empty.mass.diagonal()).max())
 
     @cached_property
     def surely_stable(self) -> float:
@@ -128,29 +137,54 @@ class CrowdedBridge:
         chosen = roots[rows[columns < own.size]]
         return chosen[np.lexsort((-chosen.real, chosen.imag))]
 
+    def damping_used(self, walkers: float) -> Floats:
+        """For each mode, the share of its damping that the crowd takes away. Past 1 it is unstable.
+
+        A mode's damping is the lowest ratio of the motions in which it has a large part.
+        """
+        walker, size = self.walker_of(walkers), len(self.products)
+
+        def least(roots: Complexes, vectors: Complexes) -> Floats:
+            energy = (self.empty.mass.diagonal() * np.abs(vectors[:size].T) ** 2).T[: self.modes]
+            ratios = -(roots.real - SLOWEST_GROWTH) / np.abs(roots)
+            return np.where(energy > LARGE_PART * energy.max(axis=0), ratios, 1.0).min(axis=1)
+
+        with within_precision():
+            roots, vectors = np.linalg.eig(self._matrix(walkers, walker.near))
+            if self._needs_wide(walker, roots[roots.imag >= 0]):
+                roots, vectors = np.linalg.eig(self._matrix(walkers, walker.wide))
+            empty = least(*np.linalg.eig(self.empty.state_matrix()))
+        return np.maximum(1 - least(roots, vectors) / empty, 0)
+
     def _solve(self, walkers: float) -> tuple[Complexes, Rational]:
         walker = self.walker_of(walkers)
-        fit = walker.near
-        roots = self._roots(walkers, fit)
-        lively = roots.imag[roots.real > -LIGHTLY_DAMPED * roots.imag]
-        if fit.c.size and not walker.is_near(lively.astype(float)).all() and fit is not walker.wide:
-            fit = walker.wide
-            roots = self._roots(walkers, fit)
-        return roots, fit
+        for fit in (walker.near, None):
+            roots = _resolved_roots(self._matrix(walkers, fit or walker.wide))
+            roots = roots[roots.imag >= 0]
+            if fit and not self._needs_wide(walker, roots):
+                return roots, fit
+        return roots, walker.wide
 
-    def _roots(self, walkers: float, fit: Rational) -> Complexes:
+    def _needs_wide(self, walker: AverageWalker, roots: Complexes) -> bool:
+        lively = roots.imag[roots.real > -LIGHTLY_DAMPED * roots.imag].astype(float)
+        fit = walker.near
+        return bool(fit.c.size) and not walker.is_near(lively).all() and fit is not walker.wide
+
+    def _matrix(self, walkers: float, fit: Rational) -> Floats:
         """The state is displacements, velocities, then the walkers' states for each felt motion."""
         size, key = len(self.products), fit.a.tobytes()
         if key not in self._uncrowded:
             self._uncrowded[key] = self._without_forces(fit)
         matrix, velocity = self._uncrowded[key].copy(), slice(size, 2 * size)
-        if self.with_one_walker is not None:
-            matrix[: 2 * size, : 2 * size] = self.structure(walkers).state_matrix()
-        directly, by_state = self._pulls
+        if self.with_one_walker is None and self.carried is None:
+            directly, by_state = self._pulls
+        else:
+            structure = self.structure(walkers)
+            matrix[: 2 * size, : 2 * size] = structure.state_matrix()
+            directly, by_state = self._pulls_on(structure.mass)
         matrix[velocity, velocity] -= walkers * fit.d * directly
         matrix[velocity, 2 * size :] = _kron(-walkers * fit.c[None], by_state)
-        roots = _resolved_roots(matrix)
-        return roots[roots.imag >= 0]
+        return matrix
 
     def _without_forces(self, fit: Rational) -> Floats:
         """The part that depends only on a fit's poles, and not on the crowd's size or pace."""
@@ -167,23 +201,48 @@ class CrowdedBridge:
 
     @cached_property
     def _pulls(self) -> tuple[Floats, Floats]:
-        inertia = self.empty.mass.diagonal()[:, None]
-        return self.products / inertia, self.contact / inertia
+        return self._pulls_on(self.empty.mass)
+
+    def _pulls_on(self, mass: Floats) -> tuple[Floats, Floats]:
+        inverse = np.linalg.inv(mass)
+        return inverse @ self.products, inverse @ self.contact
+
+
+def carried_mass(case: Case, stretch: tuple[float, float]) -> Floats | None:
+    """The mass matrix of one walker in the directions that the gait law does not cover, if any.
+
+    An equivalent damper stands for a walker's damping alone, and so has no mass in any direction.
+    """
+    others = [one for one in DIRECTIONS if one != case.crowd.pushes and case.mode_numbers(one)]
+    if not others or case.crowd.model == "equivalent-damper":
+        return None
+    products = np.sum([surface.mean_products(case.bridge, one, stretch) for one in others], axis=0)
+    found, masses = (
+        case.crowd.properties["mass"].centre * products,
+        [m.modal_mass for m in case.bridge.modes],
+    )
+    return (
+        found
+        if (found.diagonal() / masses).max() * case.bridge.area(stretch) > NEGLIGIBLE_MASS
+        else None
+    )
 
 
 class LinearSystem:
     """A case made ready for many eigenvalue problems, with its shapes scaled to peak at 1.
 
     The walkers feel and push the modes indexed in `felt`, by default all. The others stay in the
-    structure, since dampers act through them too.
+    structure, since dampers act through them too. On the `whole` structure, unlike in an FMU, the
+    walkers' mass also counts in the other directions.
     """
 
-    def __init__(self, case: Case, felt: Sequence[int] | None = None) -> None:
-        self.case = normalised(case)
+    def __init__(self, case: Case, felt: Sequence[int] | None = None, whole: bool = False) -> None:
+        self.case, self.whole = normalised(case), whole
         bridge = bridge_component(self.case)
         self.plan, self.values = bridge.plan, start_values(bridge.variables)
         self.felt = np.arange(self.plan.modes) if felt is None else np.array(felt)
         self._products: dict[tuple[float, float], Floats] = {}
+        self._carried: dict[tuple[float, float], Floats | None] = {}
 
     @cached_property
     def walker(self) -> AverageWalker:
@@ -222,6 +281,11 @@ class LinearSystem:
     ) -> CrowdedBridge:
         """One bridge with the crowd on `stretch`, by default the case's."""
         stretch = stretch or self.case.stretch
+        if stretch not in self._carried:
+            found = carried_mass(self.case, stretch) if self.whole else None
+            self._carried[stretch] = (
+                None if found is None else np.pad(found, (0, self.plan.dampers))
+            )
         return CrowdedBridge(
             self.structure(factors),
             self.structure(factors, 1.0) if self.case.bridge.loaded else None,
@@ -229,6 +293,7 @@ class LinearSystem:
             self.plan.modes,
             self.walker,
             self.case.bridge.area(stretch),
+            self._carried[stretch],
         )
 
 

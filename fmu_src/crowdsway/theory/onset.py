@@ -16,7 +16,7 @@ from crowdsway.theory.crossing import Onset, lowest_crossing
 from crowdsway.theory.estimate import Estimate
 from crowdsway.theory.growth import SLOWEST_GROWTH, grows
 from crowdsway.theory.linear import CrowdedBridge, within_precision
-from crowdsway.walkers.population import DENSEST_PACED
+from crowdsway.walkers.population import DENSEST_PACED, JAM_DENSITY
 
 MARGIN = 0.005
 """The eigenvalues must decay this far below a limit and grow this far above it."""
@@ -35,8 +35,8 @@ HEAVIEST_CROWD = 20.0
 @within_precision()
 def confirmed_onset(bridge: CrowdedBridge) -> Onset | None:
     """The smallest unstable crowd, or None. Raises `NotApplicableError` if the two ways differ."""
-    if bridge.walker.crowd.pace_follows_density:
-        return _paced_onset(bridge)
+    if bridge.walker.crowd.pace_follows_density or bridge.carried is not None:
+        return _drifting_onset(bridge)
     hints: list[complex] = []
     for _ in range(3):
         found = lowest_crossing(bridge, hints)
@@ -92,15 +92,21 @@ def first_unstable(
     return None
 
 
-def _paced_onset(bridge: CrowdedBridge) -> Onset | None:
-    """The eigenvalues find it, and the search over frequency confirms it at that crowd's pace."""
-    jammed = min(DENSEST_PACED * bridge.area, _heaviest(bridge))
+def _drifting_onset(bridge: CrowdedBridge) -> Onset | None:
+    """Where the pace or the bridge's mass changes with the crowd, the eigenvalues find the onset.
+
+    The search over frequency confirms it with both held at that crowd's.
+    """
+    densest = DENSEST_PACED if bridge.carried is None else JAM_DENSITY
+    jammed = min(densest * bridge.area, _heaviest(bridge))
     walkers = first_unstable(bridge, jammed, rung=PACED_RUNG)
-    at_one_pace = replace(bridge, walker=bridge.walker_of(walkers or jammed))
-    if walkers is None:  # The pace falls no further.
-        beyond = confirmed_onset(at_one_pace)
+    held = replace(bridge, walker=bridge.walker_of(walkers or jammed), carried=None)
+    if bridge.carried is not None:
+        held = replace(held, empty=bridge.structure(walkers or jammed))
+    if walkers is None:  # The pace falls no further, and no more people fit.
+        beyond = confirmed_onset(held)
         return beyond and replace(beyond, walkers=max(beyond.walkers, jammed))
-    found = lowest_crossing(at_one_pace)
+    found = lowest_crossing(held)
     if not found or abs(found.walkers / walkers - 1) > 10 * MARGIN:
         raise NotApplicableError(_DISAGREE)
     return replace(found, walkers=walkers)
