@@ -1,0 +1,64 @@
+"""The reasons, advice and assumptions that stand beside a verdict, in words."""
+
+from crowdsway.case.schema import Case
+from crowdsway.results.records import Limit
+from crowdsway.verdict.guards import Note
+
+DASHPOT_CAVEAT = (
+    "A dashpot does less if the deck yields locally around it, most of all near a support or on a "
+    "cable-like deck. Only the listed modes show that: list several above those that matter."
+)
+_CAUSES = {"instability": "stable", "comfort": "comfortable", "guide": "met"}
+_SENTENCES = {
+    "model": "{model.name} cannot tell, and sets no limit here: {model.cannot_tell}.",
+    "low mode": "At {hertz:.3g} Hz, {mode} is below {lowest:g} Hz, where no model has been checked "
+    "against a crowd.",
+    "no guide": "No guide in assess.governing has a {direction} check that can fail.",
+    "too good": "This looks too good to rely on. {message}",
+    "denser crowd": "The bridge does not carry crowd.density = {density:g} per m². If that is the "
+    "crowd to design for, give it as assess.design_density.",
+    "lowered": "{model.name}: the runs are worse than the eigenvalues and the closed form, which "
+    "know only the average crowd, so the runs set its limit of {model.limit.density:g} per m².",
+    "runs differ": "{model.name}: at {check.density:g} per m² the runs give {check.ratio:.2f} "
+    "times the closed form's response, which is more than their sampling error explains. The worse "
+    "of the two governs.",
+    "high mode": "{limit} No crowd has been seen to make a mode above {highest:g} Hz sway, so this "
+    "does not decide.",
+    "informs": "{limit} This guide only informs.",
+    "provision": "The UK annex's 2020 amendment asks that dampers can be fitted later.",
+    "gap": "At {hertz:.3g} Hz, {mode} lies in the gap between HiVoSS's two harmonics, where that "
+    "guide has no load. It is {down:.0%} above the first, which ends at {low:g} Hz, and {up:.0%} "
+    "below the second, which starts at {high:g} Hz.",
+    "dashpots": DASHPOT_CAVEAT,
+    "class": "The UK annex's class is taken as {name}, from the design density "
+    "(assess.bridge_class).",
+    "site": "The UK annex's site factors are taken as 1, for a primary urban route 4 to 8 m high, "
+    "which gives a limit of 1 m/s² (assess.site_factors).",
+    "comfort": "Medium comfort is asked of {guides}, wherever the limit is not lock-in "
+    "(assess.comfort_classes).",
+}
+
+
+def sentence(case: Case, note: Note) -> str:
+    """A note in words."""
+    facts = dict(note.facts)
+    if "mode" in facts:
+        facts["mode"] = case.mode_name(facts["mode"])
+    if "limit" in facts:
+        facts["limit"] = objection(case, facts["limit"])
+    return _SENTENCES[note.kind].format_map(facts)
+
+
+def objection(case: Case, limit: Limit) -> str:
+    """A limit that is below the crowd to be carried."""
+    mode, required = case.mode_name(limit.mode), case.assess.density_for(limit.source)
+    if not limit.density:
+        return f"{limit.title}: not met in {mode}, even with no crowd."
+    people = f"{limit.stretch_walkers:,} people"
+    if limit.stretch_walkers < limit.walkers:
+        people += " between {:.0f} and {:.0f} m".format(*limit.stretch)
+    own = f" Class {case.assess.bridge_class} asks for {required:g} per m²."
+    return (
+        f"{limit.title}: {_CAUSES[limit.cause]} in {mode} only up to {limit.density:g} per m² "
+        f"({people}).{own * (required > case.assess.design_density)}"
+    )
