@@ -10,11 +10,11 @@ import time
 from contextlib import contextmanager
 
 import pytest
+from crowdsway.assessment import study
 from scipy import stats
 
 import crowdsway
 from crowdsway.analysis.growth import growth_rate
-from crowdsway.assessment import study
 from crowdsway.case.storage import case_text
 from crowdsway.checks.probability import fewest_samples, share, tolerated_hits
 from crowdsway.cosim.run import couple

@@ -6,6 +6,7 @@ from math import pi, sqrt
 
 import numpy as np
 import pytest
+from crowdsway.assessment.findings import deciding_limits, linear_models
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -13,7 +14,6 @@ import bridges
 import crowdsway
 from beams import beam, beams, brute_force_limit
 from bridges import bridge, half_wave, table
-from crowdsway.assessment.findings import deciding_limits, linear_models
 from crowdsway.case.storage import case_text
 from crowdsway.checks import walker_stability as staged
 from crowdsway.checks.guide_checks import GuideChecks

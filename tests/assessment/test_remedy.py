@@ -5,6 +5,7 @@ from math import pi, sqrt
 
 import numpy as np
 import pytest
+from crowdsway.assessment.directions import combined_remedy
 from hypothesis import assume, given, settings
 from scipy.optimize import approx_fprime
 
@@ -12,7 +13,6 @@ import bridges
 import crowdsway
 from beams import beams
 from bridges import bridge
-from crowdsway.assessment.directions import combined_remedy
 from crowdsway.checks.strokes import duties
 from crowdsway.parallel import no_progress, small_matrices
 from crowdsway.remedy.search import find_remedy

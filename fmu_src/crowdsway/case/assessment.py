@@ -16,13 +16,14 @@ from crowdsway.case.fields import (
     refuse_unknown,
     suggestion,
 )
-from crowdsway.guides import CHECKS, GROUP_CHECKS
+from crowdsway.guides import CHECKS, GROUP_CHECKS, uk_annex, uk_vertical
 from crowdsway.guides.guide import Check, Criteria
 from crowdsway.guides.values import GuideValue, listed, shipped_values
 
 Scatter = Annotated[float, Field(strict=True, ge=0, le=1)]
 SiteFactor = Annotated[float, Field(strict=True, ge=0.5, le=1.6)]
 OVERRIDDEN = "set by the case"
+_UK_CROWDS = [check for check in CHECKS if uk_annex.NAME in (check.name, check.part_of)]
 
 
 class Assessment(Section):
@@ -116,6 +117,13 @@ class Assessment(Section):
         """Whether a check decides the verdict. Naming a guide picks all its checks."""
         return self.governing is None or bool({guide.name, guide.part_of} & {*self.governing})
 
+    def density_for(self, source: str) -> float:
+        """The crowd that a guide or a walker model must carry. A stated UK class brings its own."""
+        if not self.bridge_class or not any(source == one.name for one in _UK_CROWDS):
+            return self.design_density
+        crowds = self.guide_values["uk_densities"].values
+        return max(self.design_density, crowds[uk_vertical.CLASSES.index(self.bridge_class)])
+
     @property
     def criteria(self) -> Criteria:
         """What the guides' checks need of this table."""
@@ -137,8 +145,9 @@ def _guide(name: str) -> Check:
     def letters(text: str) -> str:
         return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text))).casefold()
 
-    known: list[Check] = [*CHECKS.values(), *GROUP_CHECKS]
+    known: list[Check] = [*CHECKS, *GROUP_CHECKS]
     for guide in known:
         if letters(guide.name) == letters(name):
             return guide
-    raise problem("", f"unknown guide {name!r}; expected one of: {', '.join(CHECKS)}")
+    names = ", ".join(dict.fromkeys(guide.name for guide in known))
+    raise problem("", f"unknown guide {name!r}; expected one of: {names}")

@@ -4,18 +4,17 @@ import math
 from decimal import ROUND_DOWN, Context, Decimal
 
 from crowdsway.case.schema import Case
+from crowdsway.case.shapes import Stretch
+from crowdsway.guides import CHECKS
 from crowdsway.results.records import Cause, Limit
 
 HEADROOM = 1.5
 """The search goes this far past the design crowd."""
 
-Stretch = tuple[float, float]
-
 
 def area_of(case: Case, stretch: Stretch | None = None) -> float:
     """The walkway's area in m², on a stretch or else on the case's own."""
-    first, last = stretch or case.stretch
-    return case.bridge.area((first, last))
+    return case.bridge.area(stretch or case.stretch)
 
 
 def people(case: Case, density: float, stretch: Stretch | None = None) -> int:
@@ -28,7 +27,9 @@ def people(case: Case, density: float, stretch: Stretch | None = None) -> int:
 
 def highest_density(case: Case) -> float:
     """Where the search for a limit ends."""
-    return max(HEADROOM * case.assess.design_density, case.crowd.density or 0.0)
+    settings = case.assess
+    required = (settings.density_for(one.name) for one in CHECKS if settings.governs(one))
+    return max(HEADROOM * settings.design_density, case.crowd.density or 0.0, *required)
 
 
 def rounded_down(value: float, figures: int = 4) -> float:

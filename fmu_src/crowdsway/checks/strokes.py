@@ -1,104 +1,115 @@
 """The stroke and force of each damper and dashpot, under the load that moves it most."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from crowdsway.arrays import Floats, Integers
-from crowdsway.case import deck
+from crowdsway.arrays import Floats
+from crowdsway.case import surface
+from crowdsway.case.bridge import Bridge
+from crowdsway.checks.groups import Groups
 from crowdsway.checks.guide_checks import GuideChecks
+from crowdsway.checks.trials import judged
+from crowdsway.checks.walker_checks import WalkerChecks
 from crowdsway.checks.walker_limits import PROBED_SAMPLES
+from crowdsway.choices import DIRECTIONS
+from crowdsway.guides import GROUP_CHECKS
 from crowdsway.guides.guide import ACCELERATION
-from crowdsway.theory.linear import LinearSystem
-from crowdsway.verdict.assessment import Screening
+from crowdsway.structure.receptance import sizes
 
-BAND = 0.65, 1.4
-"""Around a mode's frequency, where a guide's harmonic load may stand."""
-Loading = tuple[str, Floats, Floats]
-"""A load's name, and the stroke and force of each damper and dashpot under it."""
-
-
-@dataclass(frozen=True)
-class Duty:
-    """Amplitudes in m and N. A tuned damper's force is that of its spring and dashpot together."""
-
-    stroke: float
-    force: float
-    load: str
+BAND = np.geomspace(0.8, 1.25, 25)
+"""Around a resonance, where a guide's load may stand. A stroke can peak where the deck does not."""
+Loading = tuple[str, Floats, Floats | float]
+"""A load's name, each device's stroke under it, and the angular frequency of that."""
 
 
-def duties(screening: Screening) -> list[Duty]:
-    """For the case's tuned dampers and then its dashpots, under the crowds up to the design one."""
-    return duties_under(screening.guides, partial(_under_walkers, screening))
-
-
-def duties_under(
-    guides: GuideChecks, others: Callable[[Floats, Floats, Integers], Iterator[Loading]]
-) -> list[Duty]:
-    """Under the guides' crowds and other loads."""
-    case = guides.case
-    system = LinearSystem(case)
-    modes, dampers, dashpots = case.bridge.modes, case.bridge.dampers, case.bridge.dashpots
-    size = len(modes) + len(dampers)
-    grounded = np.zeros((size, len(dashpots)))
-    grounded[: len(modes)] = deck.shapes_at(case, np.array([d.position for d in dashpots]))
-    strokes = np.hstack([system.structure().stroke.T, grounded])
-    inertia = np.eye(size)[:, len(modes) :] * [damper.mass for damper in dampers]
-    # A tuned damper's force follows an acceleration, and a dashpot's a velocity.
-    forces = np.hstack([inertia, grounded * [dashpot.coefficient for dashpot in dashpots]])
-    order = np.array([2] * len(dampers) + [1] * len(dashpots))
-    found = [
-        *_under_guides(guides, system, strokes, forces, order),
-        *others(strokes, forces, order),
-        ("none", 0.0 * order, 0.0 * order),
-    ]
+def duties(guides: GuideChecks, walkers: WalkerChecks | None) -> list[dict[str, Any]]:
+    """For the tuned dampers and then the dashpots: `stroke` (m), `force` (N) and `load`."""
+    bridge = guides.case.bridge
+    omega = 2 * np.pi * np.array([one.frequency for one in bridge.dampers])
+    mass, ratio = np.reshape([(one.mass, one.damping_ratio) for one in bridge.dampers], (-1, 2)).T
+    springs = np.pad(mass * omega**2, (0, len(bridge.dashpots)))
+    dashpots = np.append(2 * ratio * mass * omega, [one.coefficient for one in bridge.dashpots])
+    loads = [("none", 0 * springs, 0.0), *_under_crowds(guides), *_under_groups(guides)]
+    loads += _under_walkers(walkers) if walkers else []
+    strokes = np.array([stroke for _, stroke, _ in loads])
+    forces = np.array([stroke * np.hypot(springs, dashpots * w) for _, stroke, w in loads])
     return [
-        Duty(
-            stroke=float(max(stroke[k] for _, stroke, _ in found)),
-            force=float(max(force[k] for _, _, force in found)),
-            load=max(found, key=lambda load: load[1][k])[0],
-        )
-        for k in range(order.size)
+        {
+            "stroke": float(stroke.max()),
+            "force": float(force.max()),
+            "load": loads[stroke.argmax()][0],
+        }
+        for stroke, force in zip(strokes.T, forces.T, strict=True)
     ]
 
 
-def _under_guides(
-    guides: GuideChecks, system: LinearSystem, strokes: Floats, forces: Floats, order: Integers
-) -> Iterator[Loading]:
-    """A guide's resonant load on a mode is the one that gives its acceleration, `2 ζ M a`."""
-    loads: dict[tuple[int, float], tuple[float, float, str]] = {}
-    # Of the guides that share a load, the one with the tightest limit names it.
-    for row in sorted(guides.rows(classes=False), key=lambda row: row.limit or 0.0):
-        if row.governs and row.result and guides.checks[row.guide].quantity == ACCELERATION:
-            force = 2 * row.damping_ratio * row.modal_mass * row.result
-            key = row.mode - 1, row.modal_mass
-            if force > (1 + 1e-9) * loads.get(key, (0.0,))[0]:
-                loads[key] = force, row.frequency, row.guide
-    empty = system.structure()
-    for (index, modal_mass), (force, hertz, guide) in loads.items():
-        mass = empty.mass.copy()
-        mass[index, index] = modal_mass
-        omega = 2 * np.pi * hertz * np.geomspace(*BAND, 400)
-        load = force * np.eye(len(mass))[:, [index]]
-        motion = replace(empty, mass=mass).receptance(1j * omega + 1e-9, load)[:, :, 0]
-        felt = np.abs(motion @ forces) * omega[:, None] ** order
-        yield guide, np.abs(motion @ strokes).max(axis=0), felt.max(axis=0)
+def _gauges(bridge: Bridge) -> Floats:
+    """Each device's stroke from the coordinates, as a column."""
+    under = surface.at_devices(bridge, bridge.dampers + bridge.dashpots)
+    return np.vstack([-under, np.eye(len(bridge.dampers), under.shape[1])])
 
 
-def _under_walkers(
-    screening: Screening, strokes: Floats, forces: Floats, order: Integers
-) -> Iterator[Loading]:
-    settings, duration = screening.case.assess, screening.case.run.duration
-    design, chance = settings.design_density, settings.probability
-    for name, limits in screening.deciding.items():
+def _under_crowds(guides: GuideChecks) -> Iterator[Loading]:
+    """Each mode's worst crowd, with every patch in the phase that moves the device most."""
+    structure, settings, gauges = guides.structure, guides.case.assess, _gauges(guides.case.bridge)
+    worst: dict[tuple[Any, ...], tuple[float, float, str, Any]] = {}
+    for check in guides.checks:
+        if (
+            check.quantity == ACCELERATION
+            and check.load == check.direction
+            and settings.governs(check)
+        ):
+            trials = guides.table(check.load, guides.densities(settings.density_for(check.name)))
+            outcome, used = judged(check, trials, guides.criteria)
+            results = np.where(used > 0, outcome.result, 0.0)
+            for key in {*trials[["mode", "loaded", "moving"]][used > 0].tolist()}:
+                own = (trials["mode"] == key[0]) & (trials["loaded"] == key[1])
+                k = int(np.argmax(results * own * (trials["moving"] == key[2])))
+                # Of the guides that share a load, the one with the tightest limit names it.
+                found = round(results[k], 9), used[k], check.name, trials[k]
+                worst[check.load, *key] = max(
+                    worst.get((check.load, *key), found), found, key=lambda one: one[:2]
+                )
+    for (direction, *_), (result, _, name, trial) in sorted(
+        worst.items(), key=lambda item: item[0]
+    ):
+        cover = structure.walkway.cover(
+            direction, guides.loads[direction].places[trial["place"]].pieces
+        )
+        crowd = guides.criteria["person_mass"] * trial["density"] * trial["loaded"] * cover.mass
+        state, band = structure.carrying(crowd[None]), 2 * np.pi * trial["frequency"] * BAND
+        omega = np.append(band, state.omega[(state.omega > band[0]) & (state.omega < band[-1])])
+        modal = gauges.T @ structure.receptance(state, np.zeros(omega.size, int), omega)
+        pressure = result / trial["response"][DIRECTIONS.index(direction)] / trial["area"]
+        patches = structure.walkway.patches[direction][:, cover.areas > 0]
+        strokes = pressure * sizes(modal, patches) @ cover.areas[cover.areas > 0]
+        yield from zip([name] * omega.size, strokes, omega, strict=True)
+
+
+def _under_groups(guides: GuideChecks) -> Iterator[Loading]:
+    if vertical := guides.stretches.get("vertical"):
+        groups = Groups(guides.case, guides.structure, vertical.lobes, _gauges(guides.case.bridge))
+        for group in filter(guides.case.assess.governs, GROUP_CHECKS):
+            for row in (row for mode in vertical.lobes for row in groups.at(mode, group)):
+                if row.check.design:
+                    yield group.name, row.readings, 2 * np.pi * row.check.frequency
+
+
+def _under_walkers(walkers: WalkerChecks) -> Iterator[Loading]:
+    case, devices = walkers.case, walkers.case.bridge.dampers + walkers.case.bridge.dashpots
+    design, chance = case.assess.design_density, case.assess.probability
+    for name, limits in walkers.deciding.items():
         if limits.case.crowd.model != "foot-placement" or not limits.stages:
             continue
+        own = limits.system(limits.stage_at(design)).case.bridge
+        present = np.array([[a == b for b in devices] for a in own.dampers + own.dashpots], float)
+        gauges = _gauges(own) @ present.reshape(-1, len(devices))
         for sample in limits.weakest[: PROBED_SAMPLES + limits.tolerated][limits.tolerated :]:
             if response := limits.response(limits.samples[sample], design, limits.moving):
-                stroke, force = (
-                    [response.peak(points[:, [k]], duration, chance, n) for k, n in enumerate(each)]
-                    for points, each in ((strokes, [0] * order.size), (forces, order.tolist()))
-                )
-                yield name, np.array(stroke), np.array(force)
+                peaks = [
+                    response.peak(one[:, None], case.run.duration, chance, 0) for one in gauges.T
+                ]
+                rates = response.rms(gauges, 1) / response.rms(gauges, 0).clip(1e-300)
+                yield name, np.array(peaks), rates

@@ -8,14 +8,15 @@ from functools import cache, cached_property
 import numpy as np
 from scipy.optimize import brentq
 
-from crowdsway.assessment.modal import GuideModes
-from crowdsway.checks.crowded_spans import shortest_run, worst_run
-from crowdsway.checks.crowds import Stretch, area_of, limit_at
+from crowdsway.case.shapes import Stretch
+from crowdsway.checks.crowds import area_of, limit_at
 from crowdsway.checks.probability import tolerated_hits
 from crowdsway.checks.scatter import drawn_bridges, guessed
 from crowdsway.checks.walker_models import WalkerModel
 from crowdsway.checks.walker_stability import StagedModel
+from crowdsway.checks.worst_spans import shortest_run, worst_run
 from crowdsway.results.records import Limit
+from crowdsway.structure.stretches import Stretches
 from crowdsway.theory.crossing import Onset
 from crowdsway.theory.linear import AS_GIVEN
 
@@ -38,13 +39,13 @@ class ModelLimits(StagedModel):
     def __init__(
         self,
         model: WalkerModel,
-        modes: GuideModes,
+        stretches: Stretches,
         entries: Sequence[float],
         top: float,
         most: float,
         verdict: bool = False,
     ) -> None:
-        super().__init__(model, modes, entries, top)
+        super().__init__(model, stretches, entries, top)
         self.most, self.samples = most, drawn_bridges(self.case)
         self.tolerated = tolerated_hits(self.case.assess.samples, self.case.assess.probability)
         self.discomforts: dict[int, float] = {}
@@ -112,8 +113,8 @@ class ModelLimits(StagedModel):
         density, factors = self.sample_limits[sample], self.samples[sample]
         unstable, stretch = self.onsets[sample]
         if density < NEAR_ONSET * unstable:
-            mode = self.modes.each[self.liveliest_mode(factors, JUST_BELOW * density, density)]
-            place = mode.index + 1, mode.places.core_stretch
+            index = self.liveliest_mode(factors, JUST_BELOW * density, density)
+            place = index + 1, self.stretches.core(index)
             return limit_at(self.case, self.density, self.model.name, "comfort", *place)
         onset = self.confirmed(factors, stretch)
         nearly = shortest_run(self, factors, NEARLY_AS_BAD * unstable)

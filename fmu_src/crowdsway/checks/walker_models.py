@@ -3,14 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from crowdsway.arrays import Floats
-from crowdsway.case.deck import shape_products, with_only
+from crowdsway.case.deck import NEGLIGIBLE, with_parts
 from crowdsway.case.schema import Case
-from crowdsway.theory.linear import LinearSystem
+from crowdsway.choices import Direction
+from crowdsway.structure.resonances import Structure, quadratic
 from crowdsway.walkers.gait import GRAVITY
 
 DAMPER = "Equivalent damper"
@@ -21,6 +21,7 @@ HIGHEST_DECIDED = 1.5
 """Hz. No crowd has been seen to make a higher mode sway, so there the models only advise."""
 LEAST_PART = 0.01
 """Of the deck's kinetic energy in a mixture of modes."""
+MOST_DAMPED, COUPLED = 0.45, 1.5
 USUAL_GAIT_SD = 0.08
 STROGATZ_SD, STROGATZ_GAIN = 0.63 / (2 * math.pi), 2 * 16.0
 HALF_STEP_WIDTH = 0.046
@@ -61,36 +62,60 @@ def walker_models(case: Case) -> list[WalkerModel]:
     return models
 
 
-def entry_densities(case: Case, reach: float) -> Floats:
+def entry_densities(
+    case: Case, structure: Structure, reach: float, direction: Direction = "lateral"
+) -> list[float]:
     """For each mode, the density whose mass brings it down to `reach` Hz; 0 if it needs none.
 
-    Dampers mix the modes. A mode then also counts with every mixture in which it has a part.
+    It also counts with every resonance in which it has a part. It is infinity for a mode that does
+    not move in the direction.
     """
-    modes = case.bridge.modes
-    masses, hertz = np.transpose([(mode.modal_mass, mode.hertz) for mode in modes])
-    motions = np.eye(len(modes))
-    if case.bridge.dampers or case.bridge.dashpots:
-        structure = LinearSystem(case).structure()
-        roots, vectors = np.linalg.eig(structure.state_matrix())
-        swaying = roots.imag > -roots.real * 2
-        masses, hertz = (
-            structure.mass.diagonal(),
-            np.append(hertz, roots.imag[swaying] / (2 * np.pi)),
-        )
-        motions = np.hstack([np.eye(masses.size, len(modes)), vectors[: masses.size, swaying]])
-    energies, of_deck = masses[:, None] * np.abs(motions) ** 2, motions[: len(modes)]
-    squares = (of_deck.conj() * (shape_products(case, case.stretch) @ of_deck)).real.sum(axis=0)
-    added = case.assess.criteria["person_mass"] * (case.area or 0.0) * squares
-    entries = np.maximum(energies.sum(axis=0) * ((hertz / reach) ** 2 - 1), 0) / (added + 1e-30)
-    takes_part = energies[: len(modes)] > LEAST_PART * energies[: len(modes)].sum(axis=0)
-    return np.where(takes_part, entries, np.inf).min(axis=1)
+    found, count, walkway = structure.empty, structure.modes, structure.walkway
+    swaying = (found.ratio < MOST_DAMPED) & ~found.between
+    motions = np.vstack([np.eye(count, found.vectors.shape[1]), found.vectors[swaying]])
+    excess = np.maximum((np.append(structure.hertz, found.hertz[swaying]) / reach) ** 2 - 1, 0)
+    crowd = case.assess.criteria["person_mass"] * walkway.cover(direction, (case.stretch,)).mass
+    added = quadratic(motions[:, :count], crowd).clip(
+        1e-30 * (own := quadratic(motions, found.mass[0]))
+    )
+    takes_part = np.vstack([np.eye(count), found.shares[swaying]]) > LEAST_PART
+    entries = np.where(takes_part, (own * excess / added)[:, None], np.inf).min(axis=0)
+    peaks = {one: np.abs(points).max(axis=1) for one, points in walkway.points.items()}
+    moves = peaks[direction] > NEGLIGIBLE * np.max(list(peaks.values()), axis=0)
+    return np.where(moves, entries, np.inf).tolist()
 
 
-def acting_on(case: Case, felt: Sequence[int]) -> tuple[Case, tuple[int, ...]]:
-    """The case and the felt modes' indices in it. Without dampers the others play no part."""
-    if case.bridge.dampers or case.bridge.dashpots:
-        return case, tuple(felt)
-    return with_only(case, felt), tuple(range(len(felt)))
+class Acting(NamedTuple):
+    """A `case` of the modes indexed in `kept`. Walkers act on those indexed in `felt`."""
+
+    case: Case
+    felt: tuple[int, ...]
+    kept: tuple[int, ...]
+
+
+def acting_on(case: Case, felt: Sequence[int]) -> Acting:
+    """The part of the bridge that moves with the felt modes.
+
+    A device ties together the modes that move its way. So does the crowd's mass across the walkers'
+    own direction, for modes that are not far higher.
+    """
+    bridge, kept, before = case.bridge, set(felt), 0
+    devices = {one.direction for one in bridge.dampers + bridge.dashpots}
+    near = COUPLED * max(bridge.modes[index].hertz for index in felt)
+    while len(kept) > before:
+        before, ways = len(kept), {one for index in kept for one in bridge.modes[index].directions}
+        for index, mode in enumerate(bridge.modes):
+            tying = devices | ways - {case.crowd.pushes} if mode.hertz < near else devices
+            if ways.intersection(tying, mode.directions):
+                kept.add(index)
+    order = tuple(sorted(kept))
+    part = with_parts(
+        case,
+        modes=tuple(bridge.modes[index] for index in order),
+        dampers=tuple(one for one in bridge.dampers if one.direction in ways),
+        dashpots=tuple(one for one in bridge.dashpots if one.direction in ways),
+    )
+    return Acting(part, tuple(map(order.index, felt)), order)
 
 
 def human_pendulum(people: Case, strength: float, identical: bool) -> Case:
@@ -135,7 +160,8 @@ def _damper(case: Case) -> WalkerModel:
 def _phase(people: Case) -> Case:
     """Strogatz et al.'s crowd, which walks at the deck's frequency, as far as people can."""
     gait = people.crowd.properties["gait_frequency"]
-    nearest = min((mode.hertz for mode in people.bridge.modes), key=lambda f: abs(f - gait.centre))
+    swaying = [mode.hertz for mode in people.bridge.modes if mode.shape]
+    nearest = min(swaying, key=lambda hertz: abs(hertz - gait.centre))
     reach = 2 * USUAL_GAIT_SD
     centre = max(min(nearest, gait.centre + reach), gait.centre - reach, 4 * STROGATZ_SD)
     keys = {"gait_frequency": {"mean": centre, "sd": STROGATZ_SD}}

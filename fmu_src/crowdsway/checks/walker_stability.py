@@ -5,10 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from crowdsway.assessment.modal import GuideModes
-from crowdsway.checks.crowds import Stretch, area_of
+import numpy as np
+
+from crowdsway.arrays import Floats
+from crowdsway.case.shapes import Stretch
+from crowdsway.checks.crowds import area_of
 from crowdsway.checks.walker_models import WalkerModel, acting_on
+from crowdsway.errors import NotApplicableError
 from crowdsway.parallel import stop_if_cancelled
+from crowdsway.structure.stretches import Stretches
 from crowdsway.theory.crossing import Onset
 from crowdsway.theory.growth import grows
 from crowdsway.theory.linear import CrowdedBridge, Factors, LinearSystem
@@ -31,32 +36,32 @@ class StagedModel:
     """A model on the modes that it covers by the density `top`, each from that in `entries`."""
 
     def __init__(
-        self, model: WalkerModel, modes: GuideModes, entries: Sequence[float], top: float
+        self, model: WalkerModel, stretches: Stretches, entries: Sequence[float], top: float
     ) -> None:
-        self.model, self.case, self.modes, self.top = model, model.case, modes, top
+        self.model, self.case, self.top = model, model.case, top
+        self.stretches, self.entries = stretches, entries
         starts = sorted({entry for entry in entries if entry <= top})
         self.stages = [
             Stage(start, end, tuple(k for k, entry in enumerate(entries) if entry <= start))
             for start, end in zip(starts, [*starts[1:], math.inf], strict=False)
         ]
         self.covered = self.stages[-1].felt if self.stages else ()
-        self._systems: dict[Stage, LinearSystem] = {}
+        self.swaying = tuple(k for k, entry in enumerate(entries) if entry < math.inf)
+        self._systems: dict[Stage, tuple[LinearSystem, tuple[int, ...]]] = {}
 
     @cached_property
     def moving(self) -> Stretch:
         """The case's stretch, less any deck at its ends that none of these modes moves."""
-        modes = [self.modes.each[index] for index in self.covered]
-        ends = [
-            mode.places.stretch(mode.places.moving) for mode in modes if mode.places.squares[-1]
-        ]
-        return (min(ends)[0], max(last for _, last in ends)) if ends else self.case.stretch
+        return self.stretches.moving(self.covered)
 
     @property
     def estimates_pay(self) -> bool:
         """They do for walkers with states, on a large bridge whose dampers no simple bound sees."""
-        bridge = self.case.bridge
-        large = len(bridge.modes) + len(bridge.dampers) > FEW_COORDINATES
-        return large and self.modes.damping.damped and self.case.crowd.model == "foot-placement"
+        plan = self.system(self.stages[-1]).plan
+        large = plan.modes + plan.dampers > FEW_COORDINATES
+        return (
+            large and plan.dampers + plan.dashpots > 0 and self.case.crowd.model == "foot-placement"
+        )
 
     def acts_at(self, density: float) -> bool:
         """Whether any mode counts at this density."""
@@ -69,8 +74,9 @@ class StagedModel:
     def system(self, stage: Stage) -> LinearSystem:
         """The equations of one stage."""
         if stage not in self._systems:
-            self._systems[stage] = LinearSystem(*acting_on(self.case, stage.felt))
-        return self._systems[stage]
+            case, felt, kept = acting_on(self.case, stage.felt)
+            self._systems[stage] = LinearSystem(case, felt, whole=True), kept
+        return self._systems[stage][0]
 
     def crowded(
         self, factors: Factors, density: float, stretch: Stretch | None = None
@@ -116,8 +122,8 @@ class StagedModel:
             system = self.system(stage)
             onset = confirmed_onset(system.crowded(factors, stretch))
             if onset and onset.walkers < stage.end * area:
-                everything = system.plan.modes > len(stage.felt)
-                mode = onset.mode if everything else stage.felt[onset.mode - 1] + 1
+                mode = self._systems[stage][1][onset.mode - 1] + 1
+                mode = mode if mode - 1 in self.stretches.lobes else stage.felt[0] + 1
                 return Onset(max(onset.walkers, stage.start * area), onset.frequency, mode)
         return None
 
@@ -137,6 +143,24 @@ class StagedModel:
         if response is None:
             return math.inf
         return self.acceleration(response, density)[1] / self.case.assess.comfort_limit
+
+    def usage(self, factors: Factors, density: float, stretch: Stretch, comfort: bool) -> Floats:
+        """By mode, a measure that passes 1 as one bridge turns unstable or uncomfortable."""
+        found = np.zeros(len(self.entries))
+        if not self.acts_at(density):
+            return found
+        bridge, walkers = self.crowded(factors, density, stretch)
+        system, kept = self._systems[self.stage_at(density)]
+        try:
+            used = bridge.damping_used(walkers)
+            if comfort and (response := steady_response(bridge, walkers)):
+                rms = np.sqrt(response.moments[2].diagonal()[system.felt])
+                peak = self.acceleration(response, density)[1] / self.case.assess.comfort_limit
+                used[system.felt] = np.maximum(used[system.felt], peak * rms / (rms.max() or 1.0))
+        except NotApplicableError:
+            used = np.full(len(kept), 2.0)
+        found[list(kept)] = used
+        return found
 
     def liveliest_mode(self, factors: Factors, density: float, in_stage: float) -> int:
         """The index of the mode with the largest acceleration."""

@@ -12,6 +12,8 @@ HEADLINE_KEYS = {
     "verdict",
     "passed",
     "reasons",
+    "failures",
+    "peak_acceleration",
     "design_walkers",
     "advice",
     "occupancy_density",

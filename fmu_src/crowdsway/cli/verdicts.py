@@ -21,7 +21,15 @@ def check(found: "Findings") -> Lines:
         if row:
             values = map(wording.number, (row.result, row.whole_deck_result, row.limit))
             status = row.status + " (informs)" * (not row.governs)
-            rows.append((guide, str(row.mode), wording.stretch(row.stretch), *values, status))
+            rows.append(
+                (
+                    guide,
+                    wording.mode_cell(found, row.mode),
+                    wording.stretch(row.stretch),
+                    *values,
+                    status,
+                )
+            )
     yield table(rows) + "\n" if len(rows) > 1 else "No guide applies."
     yield from (f"Advice: {line}" for line in found.advice)
 
@@ -38,7 +46,7 @@ def assessment(results: "Results") -> Lines:
             yield f"Sway to expect under the design crowd, as an indication: {low} to {high} mm."
         yield from (f"Sway to expect: {remark}" for remark in results.sway.remarks)
     if results.remedy:
-        yield from (f"Remedy: {line}" for line in wording.remedies(results.remedy))
+        yield from (f"Remedy: {line}" for line in wording.remedies(results.remedy, results))
         yield from wording.not_found(results.remedy, results)
 
 
@@ -50,7 +58,8 @@ def _verdict(found: "Findings") -> Lines:
     yield from (f"- {reason}" for reason in found.reasons)
     modes = [
         (
-            f"{mode.mode}" + ", vertical" * (mode.direction == "vertical"),
+            wording.mode_cell(found, mode.mode),
+            ", ".join(mode.directions),
             f"{mode.frequency:.3f}",
             wording.density(mode.limit),
             wording.stretch(mode.limit.stretch if mode.limit else None),
@@ -58,7 +67,11 @@ def _verdict(found: "Findings") -> Lines:
         )
         for mode in found.modes
     ]
-    yield "\n" + table([("Mode", "Hz", "Per m²", "Span, m", "Governing check"), *modes]) + "\n"
+    yield (
+        "\n"
+        + table([("Mode", "Moves", "Hz", "Per m²", "Span, m", "Governing check"), *modes])
+        + "\n"
+    )
     models = [
         (
             model.name,

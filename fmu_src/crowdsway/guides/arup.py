@@ -3,10 +3,10 @@
 import numpy as np
 
 from crowdsway.guides import hivoss
-from crowdsway.guides.guide import Criteria, Crowding, GuideCheck, Oscillator, Outcome, outside
+from crowdsway.guides.guide import Criteria, Crowding, GuideCheck, Outcome, Resonance, outside
 
 
-def lateral(mode: Oscillator, crowd: Crowding, criteria: Criteria) -> Outcome:
+def lateral(mode: Resonance, crowd: Crowding, criteria: Criteria) -> Outcome:
     """The critical number against the crowd."""
     k = criteria["arup_k"]
     critical = 4 * np.pi * mode.damping_ratio * mode.frequency * mode.mass / (k * mode.mean_square)

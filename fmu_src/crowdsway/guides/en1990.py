@@ -2,21 +2,12 @@
 
 import numpy as np
 
+from crowdsway.arrays import Floats
 from crowdsway.guides import hivoss, setra
-from crowdsway.guides.guide import Criteria, Crowding, GuideCheck, Oscillator, Outcome
+from crowdsway.guides.guide import Bound, Criteria, acceleration_check
 
 NAME = "EN 1990"
 EXCEPTIONAL_DENSITY = 1.0
-
-
-def lateral(mode: Oscillator, crowd: Crowding, criteria: Criteria) -> Outcome:
-    """A borrowed acceleration against the limit for normal use or for an exceptional crowd."""
-    limits = [criteria[f"en1990_{_use(density, criteria)}"] for density in (0, EXCEPTIONAL_DENSITY)]
-    return Outcome(
-        mode.frequency < criteria["en1990_frequency"],
-        setra.borrowed_acceleration(mode, crowd, criteria),
-        np.where(crowd.density < EXCEPTIONAL_DENSITY, limits[0], limits[1]),
-    )
 
 
 def _use(density: float, criteria: Criteria) -> str:
@@ -24,33 +15,31 @@ def _use(density: float, criteria: Criteria) -> str:
     return criteria.comfort_classes.get(NAME, usual)
 
 
-LATERAL = GuideCheck(
-    NAME,
-    lateral,
-    hivoss.traffic,
-    value_prefixes=("en1990_",),
-    formula=setra.BORROWED,
-    validity="Modes under {en1990_frequency[0]:g} Hz; a crowd of 1 person/m² or more is taken as "
+def _lateral_limit(density: Floats, criteria: Criteria) -> Floats:
+    sparse, dense = (criteria[f"en1990_{_use(one, criteria)}"] for one in (0, EXCEPTIONAL_DENSITY))
+    return np.where(density < EXCEPTIONAL_DENSITY, sparse, dense)
+
+
+LATERAL = Bound(
+    "lateral",
+    _lateral_limit,
+    ("en1990_frequency", "en1990_normal", "en1990_exceptional"),
+    "Its limit holds under {en1990_frequency[0]:g} Hz; a crowd of 1 person/m² or more is taken as "
     "exceptional, unless the case picks one limit for all",
+    below="en1990_frequency",
     remark=lambda _, density, __, criteria: f"{_use(density, criteria)} use",
-    comfort_classes=("normal", "exceptional"),
 )
-
-
-def vertical(mode: Oscillator, crowd: Crowding, criteria: Criteria) -> Outcome:
-    """A borrowed acceleration against the one limit."""
-    one, other = (guide.vertical(mode, crowd, criteria) for guide in (hivoss, setra))
-    applies = (mode.frequency < criteria["en1990_vertical_frequency"]) & (
-        one.applies | other.applies
+VERTICAL = Bound(
+    "vertical",
+    lambda _, criteria: criteria["en1990_vertical"],
+    ("en1990_vertical",),
+    "Its limit holds under {en1990_vertical_frequency[0]:g} Hz",
+    below="en1990_vertical_frequency",
+)
+CHECKS = [
+    acceleration_check(
+        NAME, setra.borrowed(load, hivoss.traffic), bound, comfort_classes=("normal", "exceptional")
     )
-    return Outcome(applies, np.maximum(one.result, other.result), criteria["en1990_vertical"])
-
-
-VERTICAL = GuideCheck(
-    NAME,
-    vertical,
-    hivoss.traffic,
-    value_prefixes=("en1990_vertical",),
-    formula=setra.BORROWED,
-    validity="Modes under {en1990_vertical_frequency[0]:g} Hz",
-)
+    for load in ("lateral", "vertical")
+    for bound in (LATERAL, VERTICAL)
+]

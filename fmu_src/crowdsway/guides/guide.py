@@ -1,45 +1,47 @@
 """What a design guide's check is given, and what it gives.
 
-Checks work on arrays, with one entry for each crowd that is tried: a density on a stretch of deck.
+Checks work on arrays, with one entry for each crowd and each resonance that is tried.
 """
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from crowdsway.arrays import Floats, Mask
+from crowdsway.choices import Direction
 
 ACCELERATION = "acceleration, m/s²"
 
 
 @dataclass(frozen=True)
-class Oscillator:
-    """A mode whose shape peaks at 1, in SI units. The means are over the crowded stretch.
+class Resonance:
+    """One resonance of the bridge with a crowd on a stretch, in SI units.
 
-    `neighbours` is the factor by which close modes add to its resonant response, and `span` the
-    length of its liveliest lobe.
+    `response` is the largest acceleration on the walkway when 1 N is spread over the stretch with
+    the worst signs. The rest is for its shape with a peak of 1, with means over the stretch. `span`
+    is the length of its liveliest lobe, and `width` the walkway's where it moves.
     """
 
     frequency: Floats
-    mass: Floats
     damping_ratio: Floats
+    response: Floats
+    mass: Floats
     mean_square: Floats
     mean_size: Floats
-    neighbours: Floats
-    empty_frequency: float
-    mass_per_metre: float
-    span: float
+    empty_frequency: Floats
+    mass_per_metre: Floats
+    width: Floats
+    span: Floats
 
 
 @dataclass(frozen=True)
 class Crowding:
-    """A crowd on a stretch: persons, persons/m² and persons/m."""
+    """A crowd on a stretch: persons, and persons/m²."""
 
     walkers: Floats
     density: Floats
-    per_metre: Floats
 
 
 @dataclass(frozen=True)
@@ -82,29 +84,45 @@ def no_remark(frequency: float, density: float, result: float, criteria: Criteri
     return ""
 
 
-@dataclass(frozen=True)
-class GuideCheck:
-    """One check of one guide.
+@dataclass(frozen=True, kw_only=True)
+class Check:
+    """One check of one guide, on the motion in a `direction` under a `load` in one.
 
     `formula` and `validity` are filled in with the guide values, and the values whose names start
-    with one of `value_prefixes` give its sourcing. A check that is not met `otherwise` either fails
-    the bridge or only calls for an assessment. One that is `by_span` is tried on every run of
-    lobes; the others cannot be worse than with the whole moving deck crowded.
+    with one of `value_prefixes` give its sourcing.
     """
 
-    name: str
-    evaluate: Callable[[Oscillator, Crowding, Criteria], Outcome]
-    traffic: Callable[[Criteria], list[Traffic]]
+    name: str = field(kw_only=False)
     value_prefixes: tuple[str, ...]
     formula: str
     validity: str
     quantity: str = ACCELERATION
     relation: Literal["≤", ">"] = "≤"
+    comfort_classes: tuple[str, ...] = ()
+    part_of: str | None = None
+    direction: Direction = "lateral"
+    load: Direction = "lateral"
+
+    @property
+    def directions(self) -> dict[str, Any]:
+        """As the results hold them."""
+        across = None if self.load == self.direction else self.load
+        return {"direction": self.direction, "load_direction": across}
+
+
+@dataclass(frozen=True)
+class GuideCheck(Check):
+    """A check of a crowd. If it is not met, it `otherwise` fails or only calls for an assessment.
+
+    One that is `by_span` is tried on every stretch; the others cannot be worse than with the whole
+    moving deck crowded.
+    """
+
+    evaluate: Callable[[Resonance, Crowding, Criteria], Outcome]
+    traffic: Callable[[Criteria], list[Traffic]]
     otherwise: Literal["fail", "assess"] = "fail"
     by_span: bool = True
     remark: Callable[[float, float, float, Criteria], str] = no_remark
-    comfort_classes: tuple[str, ...] = ()
-    part_of: str | None = None
 
     def utilisation(self, outcome: Outcome) -> Floats:
         """Demand over capacity: above 1 where the check is not met, 0 where it does not apply."""
@@ -117,16 +135,74 @@ class GuideCheck:
 
 
 @dataclass(frozen=True)
-class GroupCheck:
+class Load:
+    """A guide's crowd as a harmonic force in one direction, for its `traffic` classes.
+
+    `force` gives where it applies, its total amplitude in N, and the inputs that a checker needs.
+    """
+
+    direction: Direction
+    force: Callable[[Resonance, Crowding, Criteria], "Force"]
+    traffic: Callable[[Criteria], list[Traffic]]
+    value_prefixes: tuple[str, ...]
+    formula: str
+    validity: str
+
+
+Force = tuple[Mask, Floats, dict[str, Floats]]
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A guide's limit on the acceleration in one direction, by the crowd's density.
+
+    It holds below the frequency in the guide value named `below`, or else at any.
+    """
+
+    direction: Direction
+    limit: Callable[[Floats, Criteria], Floats | float]
+    value_prefixes: tuple[str, ...]
+    validity: str
+    below: str | None = None
+    remark: Callable[[float, float, float, Criteria], str] = no_remark
+
+    def covers(self, frequency: Floats | float, criteria: Criteria) -> Mask:
+        """Where it holds."""
+        return np.less(frequency, criteria[self.below] if self.below else np.inf)
+
+
+def acceleration_check(name: str, load: Load, bound: Bound, **keys: Any) -> GuideCheck:
+    """The response to a load against a bound."""
+
+    def evaluate(resonance: Resonance, crowd: Crowding, criteria: Criteria) -> Outcome:
+        applies, force, inputs = load.force(resonance, crowd, criteria)
+        return Outcome(
+            applies & bound.covers(resonance.frequency, criteria) & (resonance.response > 0),
+            force * resonance.response,
+            bound.limit(crowd.density, criteria),
+            inputs,
+        )
+
+    return GuideCheck(
+        name,
+        evaluate,
+        load.traffic,
+        value_prefixes=load.value_prefixes + bound.value_prefixes,
+        formula=load.formula,
+        validity=f"{load.validity}. {bound.validity}",
+        remark=bound.remark,
+        direction=bound.direction,
+        load=load.direction,
+        **keys,
+    )
+
+
+@dataclass(frozen=True)
+class GroupCheck(Check):
     """A group that crosses the deck with a pulsating force. Its values' names start with `gait`."""
 
-    name: str
     gait: str
-    part_of: str
-    comfort_classes: tuple[str, ...] = ()
-
-
-Check = GuideCheck | GroupCheck
+    bound: Bound
 
 
 def outside(frequency: float, tested: tuple[float, ...]) -> str:

@@ -1,62 +1,80 @@
-"""The load model that HiVoSS and Sétra share: an equivalent crowd in step, at resonance."""
+"""What HiVoSS and Sétra share: an equivalent crowd in step at resonance, and comfort classes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from crowdsway.arrays import Floats
-from crowdsway.guides.guide import Criteria, Crowding, Oscillator, Outcome
+from crowdsway.choices import Direction
+from crowdsway.guides.guide import (
+    Bound,
+    Criteria,
+    Crowding,
+    Force,
+    GuideCheck,
+    Load,
+    Resonance,
+    acceleration_check,
+)
 
 COMFORT_CLASSES = ("maximum", "medium", "minimum")
 FORMULA = (
-    "a = P ψ n′ κ · mean |φ| / (2 ζ M); n′ = {hivoss_equivalent[0]:g} √(ζ n) under 1 person/m², "
+    "a = P ψ n′ R; n′ = {hivoss_equivalent[0]:g} √(ζ n) under 1 person/m², "
     "else {hivoss_equivalent[1]:g} √n"
 )
+Harmonics = Sequence[tuple[Floats | float, tuple[float, ...]]]
+"""Each a walker's force in N, with the corners of its ψ."""
 
 
-def resonance(
-    mode: Oscillator,
-    crowd: Crowding,
-    criteria: Criteria,
-    harmonics: Sequence[tuple[Floats | float, tuple[float, ...]]],
-    limit: float,
-) -> Outcome:
-    """The peak acceleration under the worst harmonic: a force (N) with the corners of its ψ."""
-    sparse, dense = criteria.values["hivoss_equivalent"]
-    factor = np.where(crowd.density < 1, sparse * np.sqrt(mode.damping_ratio), dense)
-    equivalent = factor * np.sqrt(crowd.walkers)
-    force, psi = np.zeros((2, *mode.frequency.shape))
-    for size, corners in harmonics:
-        own = np.interp(mode.frequency, corners, [0, 1, 1, 0])
-        worse = size * own > force * psi
-        force, psi = np.where(worse, size, force), np.where(worse, own, psi)
-    load = force * psi * equivalent * mode.neighbours * mode.mean_size
-    inputs = {"P": force, "ψ": psi, "n′": equivalent, "κ": mode.neighbours}
-    acceleration = load / (2 * mode.damping_ratio * mode.mass)
-    return Outcome(psi > 0, acceleration, limit, inputs | {"mean |φ|": mode.mean_size})
+def in_step(
+    harmonics: Callable[[Crowding, Criteria], Harmonics],
+) -> Callable[[Resonance, Crowding, Criteria], Force]:
+    """The force of the equivalent crowd, by its worst harmonic."""
+
+    def total(resonance: Resonance, crowd: Crowding, criteria: Criteria) -> Force:
+        sparse, dense = criteria.values["hivoss_equivalent"]
+        factor = np.where(crowd.density < 1, sparse * np.sqrt(resonance.damping_ratio), dense)
+        equivalent = factor * np.sqrt(crowd.walkers)
+        force, psi = np.zeros((2, *resonance.frequency.shape))
+        for size, corners in harmonics(crowd, criteria):
+            own = np.interp(resonance.frequency, corners, [0, 1, 1, 0])
+            worse = size * own > force * psi
+            force, psi = np.where(worse, size, force), np.where(worse, own, psi)
+        return psi > 0, force * psi * equivalent, {"P": force, "ψ": psi, "n′": equivalent}
+
+    return total
 
 
-def comfort_limit(guide: str, prefix: str, criteria: Criteria) -> float:
-    """The bound of the comfort class that the case picks; without one, the start of lock-in."""
-    if chosen := criteria.comfort_classes.get(guide):
-        return criteria.values[f"{prefix}_comfort"][COMFORT_CLASSES.index(chosen)]
-    return criteria[f"{prefix}_lock_in"]
+def comfort_checks(guide: str, prefix: str, loads: Sequence[Load]) -> list[GuideCheck]:
+    """Each load against the comfort in each direction that has one."""
+    return [
+        acceleration_check(
+            guide,
+            load,
+            _comfort(guide, prefix, read.direction, load.direction == read.direction == "lateral"),
+            comfort_classes=COMFORT_CLASSES,
+        )
+        for load in loads
+        for read in loads
+    ]
 
 
-def vertical_limit(guide: str, prefix: str, criteria: Criteria) -> float:
-    """The bound of the comfort class that the case picks; without one, of medium comfort."""
-    chosen = criteria.comfort_classes.get(guide, "medium")
-    return criteria.values[f"{prefix}_vertical_comfort"][COMFORT_CLASSES.index(chosen)]
+def _comfort(guide: str, prefix: str, direction: Direction, locks_in: bool) -> Bound:
+    """Walkers lock in only to sway at their own frequency, so only to that of a lateral load."""
+    bounds = f"{prefix}{'_vertical' * (direction == 'vertical')}_comfort"
+    lock_in = f"{prefix}_lock_in"
 
+    def limit(_: Floats, criteria: Criteria) -> float:
+        chosen = criteria.comfort_classes.get(guide)
+        if locks_in and not chosen:
+            return criteria[lock_in]
+        return criteria.values[bounds][COMFORT_CLASSES.index(chosen or "medium")]
 
-def vertical_remark(prefix: str, acceleration: float, criteria: Criteria) -> str:
-    """The comfort class reached."""
-    reached = int(np.searchsorted(criteria.values[f"{prefix}_vertical_comfort"], acceleration))
-    return f"{(*COMFORT_CLASSES, 'unacceptable')[reached]} comfort"
+    def remark(_: float, __: float, acceleration: float, criteria: Criteria) -> str:
+        reached = int(np.searchsorted(criteria.values[bounds], acceleration))
+        locks = ", above lock-in" * (locks_in and acceleration > criteria[lock_in])
+        return f"{(*COMFORT_CLASSES, 'unacceptable')[reached]} comfort{locks}"
 
-
-def comfort_remark(prefix: str, acceleration: float, criteria: Criteria) -> str:
-    """The comfort class reached, and whether walkers may lock in."""
-    reached = int(np.searchsorted(criteria.values[f"{prefix}_comfort"], acceleration))
-    locks = ", above lock-in" * (acceleration > criteria[f"{prefix}_lock_in"])
-    return f"{(*COMFORT_CLASSES, 'unacceptable')[reached]} comfort{locks}"
+    usual = "the start of lock-in" if locks_in else "that of medium comfort"
+    validity = f"The limit is {usual}, unless the case picks a comfort class"
+    return Bound(direction, limit, (bounds, *[lock_in] * locks_in), validity, remark=remark)

@@ -4,12 +4,14 @@ import numpy as np
 
 from crowdsway.guides import setra
 from crowdsway.guides.guide import (
+    Bound,
     Criteria,
     Crowding,
     GuideCheck,
-    Oscillator,
     Outcome,
+    Resonance,
     Traffic,
+    acceleration_check,
     outside,
 )
 
@@ -21,26 +23,18 @@ def traffic(criteria: Criteria) -> list[Traffic]:
     return list(map(Traffic, (f"Class {k}" for k in "ABCD"), criteria.values["uk_densities"]))
 
 
-def stability(mode: Oscillator, crowd: Crowding, criteria: Criteria) -> Outcome:
+def stability(mode: Resonance, crowd: Crowding, criteria: Criteria) -> Outcome:
     """The mass damping parameter against the stability boundary."""
     frequencies = criteria.values["uk_frequencies"]
     boundary = np.interp(mode.frequency, frequencies, criteria.values["uk_boundary"])
-    crowd_mass = criteria["person_mass"] * crowd.per_metre
+    crowd_mass = criteria["person_mass"] * crowd.density * mode.width
     with np.errstate(divide="ignore"):
         parameter = mode.mass_per_metre * mode.damping_ratio / crowd_mass
-    inputs = {"m_bridge": np.asarray(mode.mass_per_metre), "m_crowd": crowd_mass}
+    inputs = {"m_bridge": mode.mass_per_metre, "m_crowd": crowd_mass}
     return Outcome(mode.frequency < frequencies[-1], parameter, boundary, inputs)
 
 
-def acceleration(mode: Oscillator, crowd: Crowding, criteria: Criteria) -> Outcome:
-    """The amendment's limit. We know of no lateral load of the annex's own to go with it."""
-    applies = mode.frequency < criteria["uk_2020_frequency"]
-    return Outcome(
-        applies, setra.borrowed_acceleration(mode, crowd, criteria), criteria["uk_2020_limit"]
-    )
-
-
-def provision(mode: Oscillator, crowd: Crowding, criteria: Criteria) -> Outcome:
+def provision(mode: Resonance, crowd: Crowding, criteria: Criteria) -> Outcome:
     """The amendment asks that dampers can be fitted later. That is no failure."""
     least = criteria["uk_2020_provision"]
     return Outcome(mode.empty_frequency < least, mode.empty_frequency, least)
@@ -64,15 +58,17 @@ STABILITY = GuideCheck(
     by_span=False,
     remark=_remark,
 )
-ACCELERATION = GuideCheck(
-    "UK 2020 acceleration",
-    acceleration,
-    traffic,
-    value_prefixes=("uk_2020_frequency", "uk_2020_limit"),
-    formula=setra.BORROWED,
-    validity="Modes under {uk_2020_frequency[0]:g} Hz, by the annex's 2020 amendment",
-    part_of=NAME,
+AMENDMENT = "UK 2020 acceleration"
+LATERAL = Bound(
+    "lateral",
+    lambda _, criteria: criteria["uk_2020_limit"],
+    ("uk_2020_frequency", "uk_2020_limit"),
+    "The limit is that of the annex's 2020 amendment, under {uk_2020_frequency[0]:g} Hz",
+    below="uk_2020_frequency",
 )
+BORROWED = setra.borrowed("lateral", traffic)
+"""We know of no lateral load of the annex's own to go with that limit."""
+ACCELERATION = acceleration_check(AMENDMENT, BORROWED, LATERAL, part_of=NAME)
 PROVISION = GuideCheck(
     "UK 2020 dampers",
     provision,

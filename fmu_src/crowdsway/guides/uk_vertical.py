@@ -3,8 +3,17 @@
 import numpy as np
 
 from crowdsway.arrays import Floats
-from crowdsway.guides.guide import Criteria, Crowding, GroupCheck, GuideCheck, Oscillator, Outcome
-from crowdsway.guides.uk_annex import NAME, traffic
+from crowdsway.guides.guide import (
+    Bound,
+    Criteria,
+    Crowding,
+    Force,
+    GroupCheck,
+    Load,
+    Resonance,
+    acceleration_check,
+)
+from crowdsway.guides.uk_annex import AMENDMENT, BORROWED, LATERAL, NAME, traffic
 
 CLASSES = "ABCD"
 
@@ -29,31 +38,52 @@ def group_gamma(effective_span: float, damping_ratio: float, criteria: Criteria)
     return float(np.interp(2 * np.pi * damping_ratio, decrements, by_decrement))
 
 
-def crowd_acceleration(mode: Oscillator, crowd: Crowding, criteria: Criteria) -> Outcome:
-    """At resonance. The annex's λ, `0.634 S_eff/S`, is the mean size of the shape."""
-    most = criteria["uk_crowd_density"]
+def _crowd_force(resonance: Resonance, crowd: Crowding, criteria: Criteria) -> Force:
+    """The annex's λ, `0.634 S_eff/S`, is the mean size of the shape."""
+    most, size = criteria["uk_crowd_density"], resonance.mean_size
     walkers = crowd.walkers * most / np.maximum(crowd.density, most)
-    gamma = np.minimum(criteria["uk_crowd_gamma"] * 2 * np.pi * mode.damping_ratio, 1.0)
-    k = frequency_factor("walking", mode.frequency, criteria)
-    load = 1.8 * criteria["uk_walking_force"] * k * np.sqrt(gamma * walkers * mode.mean_size)
-    inputs = {"k(f)": k, "γ": gamma, "N": walkers, "λ": mode.mean_size, "κ": mode.neighbours}
-    acceleration = load * mode.neighbours / (2 * mode.damping_ratio * mode.mass)
-    applies = mode.frequency < criteria["uk_vertical_frequency"]
-    return Outcome(applies, acceleration, limit(criteria), inputs)
+    gamma = np.minimum(criteria["uk_crowd_gamma"] * 2 * np.pi * resonance.damping_ratio, 1.0)
+    k = frequency_factor("walking", resonance.frequency, criteria)
+    force = 1.8 * criteria["uk_walking_force"] * k * np.sqrt(gamma * walkers / size)
+    applies = VERTICAL.covers(resonance.frequency, criteria)
+    return applies, force, {"k(f)": k, "γ": gamma, "N": walkers, "λ": size}
 
 
-CROWD = GuideCheck(
-    NAME,
-    crowd_acceleration,
+CROWD = Load(
+    "vertical",
+    _crowd_force,
     traffic,
-    value_prefixes=("uk_crowd", "uk_walking", "uk_vertical", "uk_densities"),
-    formula="a = 1.8 F₀ k(f) √(γ N λ) κ / (2 ζ M); F₀ = {uk_walking_force[0]:g} N, "
+    ("uk_crowd", "uk_walking", "uk_densities"),
+    "a = 1.8 F₀ k(f) √(γ N / λ) R; F₀ = {uk_walking_force[0]:g} N, "
     "γ = {uk_crowd_gamma[0]:g} · 2π ζ, λ = mean |φ|",
-    validity="Modes under {uk_vertical_frequency[0]:g} Hz; N counts at most "
-    "{uk_crowd_density[0]:g} person/m²",
+    "N counts at most {uk_crowd_density[0]:g} person/m²",
 )
-WALKING = GroupCheck("UK walking groups", "walking", NAME)
-JOGGING = GroupCheck("UK joggers", "jogging", NAME)
-GROUP_FORMULA = (
-    "F = F₀ k(f) √(1 + γ (N - 1)) sin 2π f t, crossing either way, in a time history over all modes"
+VERTICAL = Bound(
+    "vertical",
+    lambda _, criteria: limit(criteria),
+    ("uk_vertical",),
+    "The limit is the product of the site factors, under {uk_vertical_frequency[0]:g} Hz",
+    below="uk_vertical_frequency",
 )
+CHECKS = [
+    acceleration_check(NAME, CROWD, VERTICAL),
+    acceleration_check(AMENDMENT, CROWD, LATERAL, part_of=NAME),
+    acceleration_check(NAME, BORROWED, VERTICAL),
+]
+GROUPS = [
+    GroupCheck(
+        name,
+        gait,
+        bound,
+        value_prefixes=(f"uk_{gait}", "uk_gamma", *bound.value_prefixes),
+        formula="F = F₀ k(f) √(1 + γ (N - 1)) sin 2π f t, crossing either way on the worst line, "
+        f"in a time history; F₀ = {{uk_{gait}_force[0]:g}} N at {{uk_{gait}_speed[0]:g}} m/s",
+        validity=f"{bound.validity}. A group does not depend on the crowd's density, so one that "
+        "fails leaves no occupancy",
+        part_of=NAME,
+        direction=bound.direction,
+        load="vertical",
+    )
+    for bound in (VERTICAL, LATERAL)
+    for name, gait in (("UK walking groups", "walking"), ("UK joggers", "jogging"))
+]

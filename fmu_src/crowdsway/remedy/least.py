@@ -5,7 +5,8 @@ from decimal import ROUND_UP, Context, Decimal
 from functools import cache
 
 from crowdsway.case.schema import Case
-from crowdsway.verdict.retest import Test
+
+Test = Callable[[Case], bool]
 
 PRECISION = 1.02
 LONGEST_STRIDE = 1.6
@@ -13,19 +14,23 @@ LONGEST_STRIDE = 1.6
 
 
 def least(
-    remedied: Callable[[float], Case], tests: Sequence[Test], start: float, most: float
+    remedied: Callable[[float], Case],
+    tests: Sequence[Test],
+    start: float,
+    most: float,
+    downwards: bool = True,
 ) -> float | None:
     """The least amount, up to `most`, whose case meets all the tests; None if there is none.
 
-    The first test is searched both ways from `start`. Each later one can only raise the amount,
-    and leads the search only if its objection has not made the first test object as well.
+    The first test is searched from `start`, if allowed also `downwards`. Each later one can only
+    raise the amount, and leads the search only if its objection has not made the first object too.
     """
 
     def holds(count: int) -> Callable[[float], bool]:
         return lambda size: all(test(remedied(size)) for test in tests[:count])
 
     remedied = cache(remedied)
-    amount = _search(holds(1), min(start, most), most, downwards=True)
+    amount = _search(holds(1), min(start, most), most, downwards=True) if downwards else start
     while amount:
         failed = next((k for k, test in enumerate(tests) if not test(remedied(amount))), None)
         if failed is None:

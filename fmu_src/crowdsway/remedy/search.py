@@ -1,49 +1,146 @@
-"""The three remedies of a failing bridge, as they go into the results."""
+"""The three remedies of a failing bridge, in all directions at once."""
 
-from crowdsway.assessment.remedy.demand import demands
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from crowdsway.case import surface
+from crowdsway.case.bridge import Damper, Dashpot
 from crowdsway.case.schema import Case
-from crowdsway.checks.walker_models import DAMPER
+from crowdsway.checks.strokes import duties
 from crowdsway.parallel import Progress
-from crowdsway.remedy.dampers import dashpots, tuned_dampers
-from crowdsway.remedy.damping import needed_damping
-from crowdsway.results.records import Point, Remedy
-from crowdsway.study.ensemble import Ensemble
-from crowdsway.study.envelope import envelope
-from crowdsway.verdict.assessment import Screening
-from crowdsway.verdict.retest import Acceptance
+from crowdsway.remedy.dampers import lightest_dampers
+from crowdsway.remedy.damping import HIGHEST_RATIO, needed_damping, with_damping
+from crowdsway.remedy.dashpots import softest_dashpots
+from crowdsway.remedy.least import Test
+from crowdsway.remedy.sites import adding
+from crowdsway.results.records import Need, Obstacle, Remedy, TunedDamper, ViscousDamper
+from crowdsway.verdict.assessment import Assessment
+from crowdsway.verdict.retest import Retest
+
+WIDEST_MISTUNING, MISTUNING_STEP = 0.5, 0.005
+RunTest = Callable[[Assessment, bool], bool]
+"""Whether the runs agree that a bridge passes: all of them, or those that could fail."""
 
 
-def find_remedy(screening: Screening, ensemble: Ensemble, progress: Progress) -> Remedy:
-    """Each remedy has passed the same tests as the verdict's, on the same drawn bridges.
+def find_remedy(
+    given: Case, found: Assessment, reasons: Mapping[int, str], runs: RunTest, progress: Progress
+) -> tuple[Remedy, Assessment | None]:
+    """Each has passed the verdict's own tests. With it comes the bridge with the tuned dampers.
 
-    Its cases are left for `combined_remedy` to fill in.
+    `reasons` names the check that limits each mode, by its number.
     """
-    case, acceptance, asked = screening.case, Acceptance(screening, ensemble), demands(screening)
-    needs, confirmed = needed_damping(screening, asked, acceptance)
-    progress(0.4)
-    damped, tuned = tuned_dampers(case, needs, asked, acceptance) or (None, [])
-    confirmation = _confirmation(damped, acceptance) if damped else {}
+    retest, case = Retest(found), found.case
+
+    def in_runs(every: bool) -> Test:
+        return lambda changed: runs(retest.assessment(changed), every)
+
+    ratios, enough = needed_damping(retest, in_runs(False))
+    needs = [
+        Need(
+            mode=k,
+            present=own,
+            needed=ratio,
+            reason=reasons.get(k, "a close mode") if ratio > own else "none",
+        )
+        for k, (own, ratio) in enumerate(
+            zip([mode.damping_ratio for mode in case.bridge.modes], ratios.tolist(), strict=True), 1
+        )
+    ]
+    worst = int(retest.by_mode(with_damping(case, ratios)).argmax())
+    targets = {need.mode - 1: need.needed for need in needs if need.needed > need.present}
+    targets = targets or {worst: 1.5 * needs[worst].present}
+    short = Obstacle(remedy="damping", cause="too little", mode=worst + 1, utmost=HIGHEST_RATIO)
+    parts: dict[str, Any] = {"dampers": [], "case": None, "obstacles": [] if enough else [short]}
+    progress(0.3)
+    retest = Retest(found)  # What came near failing with more damping is no guide to dampers.
+    damped, tuned = None, lightest_dampers(retest, targets, in_runs(True))
+    if isinstance(tuned, Obstacle):
+        parts["obstacles"].append(tuned)
+    else:
+        damped = retest.assessment(adding(case, tuned))
+        parts["dampers"] = _described(damped, tuned, _tolerance(retest, tuned))
+        parts["case"] = _fitted(given, "tuned dampers", tuned)
     progress(0.8)
-    viscous = dashpots(case, needs, acceptance)
-    return Remedy(
+    retest = Retest(found)
+    viscous = case.assess.dashpot_positions and softest_dashpots(retest, targets, in_runs(False))
+    if isinstance(viscous, Obstacle):
+        parts["obstacles"].append(viscous)
+    elif viscous:
+        held = retest.assessment(adding(case, viscous))
+        pairs = zip(viscous, duties(held.guides, held.walkers)[-len(viscous) :], strict=True)
+        parts["dashpots"] = [ViscousDamper(**dict(one), **duty) for one, duty in pairs]
+        parts["dashpot_case"] = _fitted(given, "dashpots", viscous)
+    design, models = case.assess.design_density, found.walkers.deciding if found.walkers else {}
+    remedy = Remedy(
         needs=needs,
-        needs_confirmed=confirmed,
-        dampers=tuned,
+        needs_confirmed=enough,
         confirmed=bool(damped),
-        confirmation=confirmation,
-        envelope=envelope(damped) if damped else None,
-        case=None,
-        dashpots=viscous,
+        confirmation={},
+        envelope=None,
+        scattered=any(model.acts_at(design) for model in models.values()),
+        **parts,
+    )
+    return remedy, damped
+
+
+def _fitted(given: Case, title: str, devices: Sequence[Damper | Dashpot]) -> dict[str, Any]:
+    """The user's own case with the new devices, not the one prepared for the study."""
+    return (
+        adding(given, devices).varied(name=f"{given.name}, with {title}", reference=None).to_dict()
     )
 
 
-def _confirmation(case: Case, acceptance: Acceptance) -> dict[str, Point]:
-    design, damper = case.assess.design_density, acceptance.screening(case).deciding[DAMPER]
-    points = {}
-    if damper.stages:
-        onsets = [density for density, _ in damper.onsets]
-        points[DAMPER] = acceptance.ensemble.counted_point(design, onsets)
-    for name, runs in acceptance.runs(case).items():
-        if runs.applies(design):
-            points[name] = runs.point(design)
-    return points
+def _described(
+    damped: Assessment, dampers: list[Damper], tolerance: tuple[float, float]
+) -> list[TunedDamper]:
+    """Each is put down to the mode that it damps most."""
+    bridge, structure, found = damped.case.bridge, damped.structure, []
+    loads = duties(damped.guides, damped.walkers)[len(bridge.dampers) - len(dampers) :]
+    masses = structure.masses / surface.largest_motion(bridge) ** 2
+    for one, shapes, duty in zip(
+        dampers, surface.at_devices(bridge, dampers).T, loads, strict=False
+    ):
+        omega, tuning = 2 * math.pi * one.frequency, structure.hertz / one.frequency
+        absorbed = tuning**2 / ((1 - tuning**2) ** 2 + (2 * one.damping_ratio * tuning) ** 2)
+        index = int(np.argmax(shapes**2 / structure.masses * absorbed))
+        found.append(
+            TunedDamper(
+                **dict(one),
+                **duty,
+                mode=index + 1,
+                mass_ratio=one.mass / masses[index],
+                tolerance=tolerance,
+                stiffness=one.mass * omega**2,
+                coefficient=2 * one.damping_ratio * one.mass * omega,
+            )
+        )
+    return found
+
+
+def _tolerance(retest: Retest, dampers: list[Damper]) -> tuple[float, float]:
+    """The tuning errors either way, in all these dampers, that the bridge as given forgives."""
+
+    def widest(sign: int) -> float:
+        def mistuned(steps: int) -> Case:
+            factor = 1 + sign * steps * MISTUNING_STEP
+            tuned = [
+                one.model_copy(update={"frequency": factor * one.frequency}) for one in dampers
+            ]
+            return adding(retest.case, tuned)
+
+        def largest(holds: Test, most: int) -> int:
+            return bisect_left(range(1, most + 1), True, key=lambda k: not holds(mistuned(k)))
+
+        steps = largest(retest.as_given().quickly, round(WIDEST_MISTUNING / MISTUNING_STEP) - 1)
+        while steps and not retest.passes_as_given(mistuned(steps)):
+            quickly = retest.as_given().quickly
+            steps = largest(
+                retest.passes_as_given if quickly(mistuned(steps)) else quickly, steps - 1
+            )
+        return round(sign * steps * MISTUNING_STEP, 6) + 0.0
+
+    return widest(-1), widest(1)

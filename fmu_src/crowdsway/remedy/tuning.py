@@ -1,7 +1,7 @@
-"""Tuned mass dampers for several modes: where they go, and how a total mass is best used."""
+"""A first tuning of dampers for several modes, which makes the most of a total mass."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,85 +9,78 @@ from scipy.optimize import minimize
 from scipy.special import softmax
 
 from crowdsway.arrays import Floats
-from crowdsway.case import deck
+from crowdsway.case import surface
 from crowdsway.case.bridge import Damper
 from crowdsway.case.schema import Case
-from crowdsway.checks.crowds import area_of
 from crowdsway.parallel import stop_if_cancelled
-from crowdsway.remedy.least import rounded_up
+from crowdsway.remedy.sites import Site
+from crowdsway.structure.walkway import walkway_of
 from crowdsway.theory.linear import Factors, LinearSystem
 
 DEVIATIONS = 2.0
-CLOSE = 1.15
-"""Modes within this ratio of frequencies get their dampers in different places."""
 HEAVIEST = 0.25
 """Past a quarter of the modal mass, a damper is a second bridge."""
 NEGLIGIBLE = 0.02
-"""A damper with less than this share of the mass that its mode alone would need is left out."""
-LEAST_DAMPING = 0.04
-"""Friction alone gives a real damper about this much."""
+"""A damper with less than this share of the mass that its mode alone would need gets none."""
+DAMPING_RANGE = 0.04, 0.3
+"""Friction alone gives a real damper about the first. The heaviest is best with the second."""
 FAR_BELOW = 0.6
 SQUARINGS = 4
 """The highest peak is approached by the 32nd power's mean, which has a gradient."""
 
 
-def damper_positions(case: Case, indices: list[int]) -> Floats:
-    """For each of these modes in turn, the allowed point at which it moves most.
-
-    A mode's shape is first freed of what the dampers of close modes already reach, as in Gaussian
-    elimination. Two equal spans so get one damper each, in whatever form their modes are given.
-    """
-    allowed = case.assess.damper_positions or [(0.0, case.bridge.span)]
-    stations = deck.stations_in(case, (0.0, case.bridge.span))
-    inside = [stations[(stations > first) & (stations < last)] for first, last in allowed]
-    points = np.union1d(np.concatenate(inside), allowed)
-    shapes, modes = deck.shapes_at(case, points), case.bridge.modes
-    placed: list[tuple[float, int, Floats]] = []
-    for index in indices:
-        rest = shapes[index]
-        for hertz, at, other in placed:
-            if 1 / CLOSE < hertz / modes[index].hertz < CLOSE and other[at]:
-                rest = rest - other * rest[at] / other[at]
-        # The damper must also reach the mode itself.
-        merit = np.abs(rest * shapes[index]) + 1e-6 * shapes[index] ** 2
-        placed.append((modes[index].hertz, int(np.argmax(merit.round(12))), rest))
-    return points[[at for _, at, _ in placed]]
-
-
 class Tuner:
-    """One damper for each mode in `targets`, which maps its index to the damping ratio wanted.
+    """A damper at each site for the mode in `indices`, which may repeat, and a ratio in `targets`.
 
     The dampers minimise the largest gain of the modes' mobility, each scaled by its target. That
-    covers every combination of close modes. It is taken with the deck empty and crowded, and with
-    the frequencies two standard deviations either way and the damping two below.
+    covers every combination of close modes that moves the walkway. It is taken with the deck empty
+    and crowded and, if `scattered`, with the frequencies two standard deviations either way and the
+    damping two below.
     """
 
-    def __init__(self, case: Case, targets: Mapping[int, float]) -> None:
-        indices = sorted(targets, key=lambda index: -targets[index])
-        modes, settings = [case.bridge.modes[index] for index in indices], case.assess
-        self.positions = damper_positions(case, indices)
-        shapes = deck.shapes_at(case, self.positions)
-        hertz, masses = np.transpose([(mode.hertz, mode.modal_mass) for mode in modes])
-        wanted = np.array([targets[index] for index in indices])
-        reach = np.maximum(shapes[indices, np.arange(len(indices))] ** 2, 1e-4)
+    def __init__(
+        self,
+        case: Case,
+        indices: list[int],
+        targets: list[float],
+        sites: Sequence[Site],
+        scattered: bool,
+    ) -> None:
+        settings, self.sites, sharing = case.assess, sites, np.bincount(indices)[indices]
+        system = LinearSystem(case.with_gait("equivalent-damper"))
+        bridge, wanted = system.case.bridge, np.array(targets)
+        shapes = np.transpose([surface.motion(bridge, way, x, y) for x, y, way in sites])
+        hertz, masses = np.array([(one.hertz, one.modal_mass) for one in bridge.modes])[indices].T
+        masses = masses / sharing
+        reach = shapes[indices, np.arange(len(indices))] ** 2
         # Den Hartog's optimum gives a damping ratio of √(μ/8).
         ratios = np.minimum(8 * wanted**2, HEAVIEST)
-        self.alone, self.heaviest = ratios * masses / reach, HEAVIEST * masses
+        self.alone, self.heaviest = (
+            ratios * masses / reach,
+            HEAVIEST * masses / surface.largest_motion(bridge)[indices] ** 2,
+        )
         tuning = hertz / (1 + ratios), np.sqrt(3 * ratios / (8 * (1 + ratios))) + 0.03
         self.start = self.latest = np.log([self.alone, *tuning]).ravel()
 
-        system = LinearSystem(case.with_gait("equivalent-damper"))
-        shift = math.exp(DEVIATIONS * settings.frequency_scatter)
-        weak = math.exp(-DEVIATIONS * settings.damping_scatter)
-        states = [system.structure(Factors(factor, 1.0, weak)) for factor in (1 / shift, 1, shift)]
-        crowd = settings.design_density * area_of(case) * settings.criteria["person_mass"]
-        empty = system.structure()
-        states.append(replace(empty, mass=empty.mass + crowd * system.crowded().products))
+        shift = math.exp(DEVIATIONS * settings.frequency_scatter * scattered)
+        weak = math.exp(-DEVIATIONS * settings.damping_scatter * scattered)
+        states = [system.structure(Factors(f, 1.0, weak)) for f in sorted({1 / shift, 1, shift})]
+        crowd, empty = (
+            walkway_of(bridge, case.stretch).crowd_mass((case.stretch,)),
+            system.structure(),
+        )
+        added = settings.design_density * settings.criteria["person_mass"] * crowd
+        states.append(replace(empty, mass=empty.mass + np.pad(added, (0, len(bridge.dampers)))))
         lightest = float((empty.mass.diagonal() / states[-1].mass.diagonal()).min()) ** 0.5
         band = np.log(2 * np.pi * np.array([0.7 * lightest * hertz.min(), 1.35 * hertz.max()]))
         omega = np.exp(np.arange(band[0], band[1], np.clip(wanted.min() / 3, 0.003, 0.01)))
         forces = np.zeros((len(empty.mass), 2 * len(indices)))
-        forces[indices, np.arange(len(indices))] = np.sqrt(4 * np.pi * wanted * hertz * masses)
+        overlap = crowd[np.ix_(indices, indices)]
+        sizes = np.sqrt(overlap.diagonal().clip(1e-30))
+        strengths, mixtures = np.linalg.eigh(overlap / np.outer(sizes, sizes))
+        alike = mixtures * np.sqrt(strengths.clip(0)) @ mixtures.T
+        scales = np.sqrt(4 * np.pi * wanted * hertz * masses)
+        forces[:, : len(indices)] = np.eye(len(forces))[:, indices] * scales @ alike
         forces[: len(shapes), len(indices) :] = shapes
         s = 1j * omega + 1e-9
         self.s = np.tile(s, len(states))[:, None]
@@ -95,11 +88,11 @@ class Tuner:
         self._designs: dict[float, list[Damper]] = {}
 
     def dampers(self, total: float) -> list[Damper]:
-        """The best dampers that weigh `total` kg together, with their values rounded."""
+        """The best dampers that weigh `total` kg together."""
         if total not in self._designs:
             share, frequency, _ = self.start.reshape(3, -1)
             bounds = [(x - 8, x + 3) for x in share] + [(x - 0.5, x + 0.3) for x in frequency]
-            bounds += [(math.log(LEAST_DAMPING), math.log(0.5))] * share.size
+            bounds += [tuple(np.log(DAMPING_RANGE))] * share.size
             # Peaks are ten times as sensitive to the tuning as to the other values.
             scale = np.repeat([1, 0.1, 1], share.size)
 
@@ -116,21 +109,19 @@ class Tuner:
                 options={"maxiter": 60, "ftol": 2e-5},
             )
             self.latest = found.x * scale
-            self._designs[total] = self._rounded(total)
+            self._designs[total] = self._listed(total)
         return self._designs[total]
 
-    def _rounded(self, total: float) -> list[Damper]:
+    def _listed(self, total: float) -> list[Damper]:
         share, frequency, damping = self.latest.reshape(3, -1)
         masses = np.minimum(total * softmax(share), self.heaviest)
-        kept = softmax(share) >= NEGLIGIBLE * self.alone / self.alone.sum()
+        masses *= softmax(share) >= NEGLIGIBLE * self.alone / self.alone.sum()
+        values = np.transpose([masses, np.exp(frequency), np.exp(damping)]).tolist()
         return [
-            Damper(
-                position=float(self.positions[k]),
-                mass=rounded_up(masses[k]),
-                frequency=float(f"{math.exp(frequency[k]):.4g}"),
-                damping_ratio=float(f"{math.exp(damping[k]):.3g}"),
+            Damper.model_construct(
+                **site._asdict(), mass=mass, frequency=hertz, damping_ratio=ratio
             )
-            for k in sorted(np.flatnonzero(kept), key=lambda k: self.positions[k])
+            for site, (mass, hertz, ratio) in zip(self.sites, values, strict=True)
         ]
 
     def _gain(self, values: Floats, total: float) -> tuple[float, Floats]:

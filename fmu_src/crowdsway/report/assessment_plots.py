@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from crowdsway.case import deck
+from crowdsway.case import surface
 from crowdsway.case.schema import Case
 from crowdsway.checks.probability import share
 from crowdsway.checks.walker_models import PACED
@@ -23,43 +23,54 @@ from crowdsway.report.figures import (
     mark,
     panels,
 )
-from crowdsway.report.plots import mark_dampers
+from crowdsway.report.plots import mode_title
 from crowdsway.results.findings import Results
 from crowdsway.results.records import ModelResult, Share
 
 
 def deck_plot(results: Results, case: Case) -> Figure:
-    """The deck, with the governing mode and span, and the dampers."""
+    """The walkway in plan, shaded by the governing mode, with the governing span and dampers."""
     figure, axes = panels(height=2.1)
-    limit = results.governing
-    direction = limit.direction if limit else results.directions[0]
-    numbers, case = case.mode_numbers(direction), case.toward(direction)
-    stations = deck.stations_in(case, (0.0, case.bridge.span))
-    for number, mode, shape in zip(
-        numbers, case.bridge.modes, deck.shapes_at(case, stations), strict=True
-    ):
-        governs = limit and limit.mode == number
-        style: dict[str, Any] = {"color": GREY, "alpha": 0.35, "linewidth": 0.8}
-        if governs:
-            style = {"color": BLUE, "linewidth": 2, "label": f"Mode {number}, {mode.hertz:.3g} Hz"}
-        axes.plot(stations, shape / mode.felt.peak, **style)
-    axes.plot([0, case.bridge.span], [0, 0], color="black", linewidth=2.5, solid_capstyle="butt")
+    bridge, limit = case.bridge, results.governing
+    number = limit.mode if limit else results.modes[0].mode if results.modes else 1
+    mode = bridge.modes[number - 1]
+    direction = limit.direction if limit and mode.along(limit.direction) else mode.directions[0]
+    stations = surface.stations(bridge, (0.0, bridge.span))
+    x = np.union1d(stations[:: 1 + stations.size // 200], np.linspace(0, bridge.span, 200))
+    half = bridge.width_at(x) / 2
+    y = np.linspace(-1, 1, 25)[:, None] * half
+    shape = surface.motion(bridge, direction, x, y)[number - 1]
+    shape /= surface.peaks(bridge, direction)[number - 1]
+    levels = np.linspace(-1.0001, 1.0001, 22)
+    shading = axes.contourf(x + 0 * y, y, shape, levels, cmap="PuOr_r", alpha=0.75)
+    figure.colorbar(
+        shading, ticks=[-1, 0, 1], label=f"{direction.title()} motion", pad=0.015, aspect=12
+    )
+    axes.plot(x, np.transpose([half, -half]), color="black", linewidth=1)
     if limit:
         label = "Governing span" + f": at most {limit.stretch_walkers:,} people" * bool(
             limit.density
         )
-        axes.axvspan(*limit.stretch, color=ORANGE, alpha=0.2, linewidth=0, label=label)
-    mark_dampers(axes, case)
-    if results.remedy and results.remedy.dampers:
-        at = [one.position for one in results.remedy.dampers if one.direction == direction]
-        label = "Proposed damper" * bool(at)
-        axes.plot(at, np.zeros(len(at)), "D", color=GREEN, markersize=6, label=label)
+        style = {"color": RED, "linewidth": 3, "solid_capstyle": "butt", "label": label}
+        axes.plot(limit.stretch, [-0.62 * bridge.widest] * 2, **style)
+    proposed = results.remedy.dampers if results.remedy else []
+    for devices, marker, colour, label in (
+        (bridge.dampers, "s", "black", "Tuned damper"),
+        (bridge.dashpots, "^", "black", "Dashpot"),
+        (proposed, "D", GREEN, "Proposed damper"),
+    ):
+        if devices:
+            at = np.transpose([(one.position, one.offset) for one in devices])
+            axes.plot(*at, marker, color=colour, markersize=7, markeredgecolor="white", label=label)
     axes.set(
-        xlabel="Position along the deck, m", ylabel=f"{direction.title()} shape", ylim=(-1.1, 1.1)
+        title=f"{mode_title(case, number)}, in plan",
+        xlabel="Position along the deck, m",
+        ylabel="Offset, m",
+        ylim=(-0.7 * bridge.widest, 0.7 * bridge.widest),
     )
     axes.grid(False)
     if axes.get_legend_handles_labels()[0]:
-        figure.legend(loc="outside upper center", ncols=4)
+        figure.legend(loc="outside lower center", ncols=4)
     return figure
 
 

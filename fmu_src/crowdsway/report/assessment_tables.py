@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from crowdsway.files import csv_text
+from crowdsway.report.wording import mode_cell
 from crowdsway.results.findings import Results
 from crowdsway.results.records import Check, Limit
 
@@ -26,7 +27,15 @@ def _limit(limit: Limit | None) -> list[object]:
 
 def _modes(results: Results) -> Rows:
     keys = "mode", "name", "frequency", "modal_mass", "damping_ratio", "with_dampers"
-    yield [*keys, "governing_check", "limited_by", *_LIMIT, "direction"]
+    yield [
+        *keys,
+        "governing_check",
+        "limited_by",
+        *_LIMIT,
+        "direction",
+        "directions",
+        "peak_acceleration",
+    ]
     for mode in results.modes:
         governing = (mode.limit.source, mode.limit.cause) if mode.limit else (None, None)
         yield [
@@ -34,14 +43,26 @@ def _modes(results: Results) -> Rows:
             *governing,
             *_limit(mode.limit),
             mode.direction,
+            " ".join(mode.directions),
+            mode.peak_acceleration,
         ]
 
 
 def _checks(results: Results) -> Rows:
     """New columns go at the end, so that spreadsheets that refer to the others keep working."""
-    keys = [key for key in Check.model_fields if key != "stretch"]
+    keys = [key for key in Check.model_fields if key not in ("stretch", "load_direction")]
     first, later = keys[: keys.index("remark") + 1], keys[keys.index("remark") + 1 :]
-    yield ["case", *first, "formula", "validity", "sourcing", *later, *_LIMIT[1:3]]
+    yield [
+        "case",
+        *first,
+        "formula",
+        "validity",
+        "sourcing",
+        *later,
+        *_LIMIT[1:3],
+        "load_direction",
+        "mode_name",
+    ]
     guides = {guide.title: guide for guide in results.guides}
     for check in results.checks:
         inputs = "; ".join(f"{name} = {value:.6g}" for name, value in check.inputs.items())
@@ -52,15 +73,24 @@ def _checks(results: Results) -> Rows:
             *(guide.formula, guide.validity, guide.sourcing),
             *(cells[key] for key in later),
             *(check.stretch or ()),
+            check.load_direction or check.direction,
+            mode_cell(results, check.mode),
         ]
 
 
 def _models(results: Results) -> Rows:
     keys = "decides", "applicable", "critical_walkers", "mode", "occupancy_limit", "limited_by"
-    yield ["case", "model", *keys, "basis", "searched_up_to", *_LIMIT]
+    yield ["case", "model", *keys, "basis", "searched_up_to", *_LIMIT, "mode_name"]
     for model in results.models:
         cells = (getattr(model, key) for key in (*keys, "basis"))
-        yield [results.name, model.name, *cells, results.searched_up_to, *_limit(model.limit)]
+        yield [
+            results.name,
+            model.name,
+            *cells,
+            results.searched_up_to,
+            *_limit(model.limit),
+            model.mode and mode_cell(results, model.mode),
+        ]
 
 
 def _response(results: Results) -> Rows:

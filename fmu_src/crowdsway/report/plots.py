@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from crowdsway.analysis.simulate import Simulation
 from crowdsway.analysis.threshold import Threshold
 from crowdsway.arrays import Floats
-from crowdsway.case import deck
+from crowdsway.case import surface
 from crowdsway.case.schema import Case
 from crowdsway.choices import DIRECTIONS
 from crowdsway.report.figures import BLUE, GREEN, GREY, RED, WALKERS, mark, panels
@@ -99,40 +99,38 @@ def shapes_plot(case: Case) -> Figure:
 
 def draw_shapes(figure: Any, axes: Any, case: Case) -> None:
     """The same, into part of a figure."""
-    directions = [one for one in DIRECTIONS if case.mode_numbers(one)]
-    for direction in directions:
-        own, upright = case.toward(direction), direction != directions[0]
-        stations = deck.stations_in(own, (0.0, case.bridge.span))
-        each = zip(
-            case.mode_numbers(direction),
-            own.bridge.modes,
-            deck.shapes_at(own, stations),
-            strict=True,
-        )
-        for number, mode, shape in each:
-            name = f"{(mode.name or f'Mode {number}')[:24]}, {mode.hertz:.3g} Hz"
-            name += ", vertical" * upright
-            style = ":" if upright else "-" if number <= 6 else "--"
-            axes.plot(
-                stations,
-                shape / mode.felt.peak,
-                style,
-                label=name if len(axes.lines) < 12 else None,
+    bridge, directions = case.bridge, [one for one in DIRECTIONS if case.mode_numbers(one)]
+    x, sizes = surface.stations(bridge, (0.0, bridge.span)), surface.largest_motion(bridge)
+    signs = np.sign([surface.peaks(bridge, one) for one in directions])
+    for direction, style in zip(directions, ("-", ":", "-."), strict=False):
+        shapes = surface.motion(bridge, direction, x, surface.lines(bridge, direction, x))
+        for number in case.mode_numbers(direction):
+            own = (
+                shapes[number - 1]
+                if bridge.modes[number - 1].varies_across
+                else shapes[number - 1, :1]
             )
-    mark_dampers(axes, case)
+            own = own / sizes[number - 1] * signs[:, number - 1][signs[:, number - 1] != 0][0]
+            name = mode_title(case, number) + f", {direction}" * (len(directions) > 1)
+            name += ", both edges" * (len(own) > 1)
+            (line,) = axes.plot(x, own[-1], style, color=f"C{number - 1}")
+            line.set_label(name if len(axes.get_legend_handles_labels()[0]) < 12 else "_")
+            axes.plot(x, own[:-1].T, style, color=line.get_color(), linewidth=0.7)
+    for devices, marker, label in (
+        (bridge.dampers, "s", "Tuned damper"),
+        (bridge.dashpots, "^", "Dashpot"),
+    ):
+        if at := [one.position for one in devices]:
+            axes.plot(at, np.zeros(len(at)), marker, color="black", label=label)
     label = f"{directions[0].title()} shape" if len(directions) == 1 else "Shape"
     axes.set(xlabel="Position along the deck, m", ylabel=label)
     figure.legend(loc="outside right upper")
 
 
-def mark_dampers(axes: Any, case: Case) -> None:
-    """Tuned dampers and dashpots, on the line of zero motion."""
-    for at, marker, label in (
-        ([damper.position for damper in case.bridge.dampers], "s", "Tuned damper"),
-        ([dashpot.position for dashpot in case.bridge.dashpots], "^", "Dashpot"),
-    ):
-        if at:
-            axes.plot(at, np.zeros(len(at)), marker, color="black", label=label)
+def mode_title(case: Case, number: int) -> str:
+    """A mode's name and frequency, for a legend."""
+    name = case.bridge.modes[number - 1].name and case.mode_name(number)
+    return f"{(name or f'Mode {number}')[:24]}, {case.bridge.modes[number - 1].hertz:.3g} Hz"
 
 
 def _trace(axes: Any, time: Floats, values: Floats, cycles: float) -> None:

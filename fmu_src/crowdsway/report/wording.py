@@ -2,25 +2,37 @@
 
 import math
 import re
+from collections import Counter
 
+from crowdsway import limits
+from crowdsway.case.bridge import mode_name
 from crowdsway.guides.guide import ACCELERATION
 from crowdsway.guides.values import shipped_values
+from crowdsway.report.sentences import DASHPOT_CAVEAT
 from crowdsway.results.findings import Findings
 from crowdsway.results.records import (
     Check,
     Limit,
     ModelResult,
     ModeSummary,
+    Obstacle,
     Point,
     Remedy,
     Share,
-    titled,
+    TunedDamper,
+    ViscousDamper,
 )
-from crowdsway.verdict.guards import DASHPOT_CAVEAT
 
-MOTIONS = {"lateral": "lateral sway", "vertical": "vertical vibration"}
+MOTIONS = {
+    "lateral": "lateral sway",
+    "vertical": "vertical vibration",
+    "longitudinal": "longitudinal vibration",
+}
+_ACROSS = {"lateral": "sideways", "vertical": "up-and-down", "longitudinal": "lengthwise"}
 VERTICAL_VALUES = {
-    key for key in shipped_values() if re.search("vertical|uk_(walk|jog|crowd|k_|gamma)", key)
+    key
+    for key in shipped_values()
+    if re.search("vertical|longitudinal|uk_(walk|jog|crowd|k_|gamma)", key)
 }
 STYLES = {
     "pass": "pass",
@@ -50,27 +62,56 @@ def interval(share: Share) -> str:
 
 
 def headline(found: Findings) -> str:
-    """The verdict in one sentence."""
+    """The verdict in one sentence, which first says so if it is for part of the deck."""
     crowd = (
         f"the design crowd of {design_density(found):g} per m² ({found.design_walkers:,} people)"
     )
+    if found.failures and min(one.density for one in found.failures) >= design_density(found):
+        crowd = f"the crowd of the UK annex's class {found.case['assess']['bridge_class']}"
     verdict = {
         "pass": f"Passes: no deciding model and no governing guide objects to {crowd}.",
-        "fail": f"Fails: the bridge is not shown to be safe against {subject(found)} under "
-        f"{crowd}.",
+        "fail": f"Fails: the bridge is not shown to be safe against {failed(found)} under {crowd}.",
         "cannot tell": f"Cannot tell: nothing objects to {crowd}, but this case is in doubt.",
     }[found.verdict]
+    length = found.case["bridge"]["length"]
+    first, last = found.case["crowd"].get("stretch", (0, length))
+    if (first, last) != (0, length):
+        part = f"For part of the deck only, between {first:g} and {last:g} m of {length:g} m"
+        verdict = f"{part}, the verdict is: {verdict}"
     unchecked = [
-        f" {motion.capitalize()} was not checked: the case has no {direction} mode."
-        for direction, motion in MOTIONS.items()
+        f" {MOTIONS[direction].capitalize()} was not checked: the case has no {direction} mode."
+        for direction in ("lateral", "vertical")
         if direction not in found.directions
     ]
     return "".join([verdict, *unchecked])
 
 
+def failed(found: Findings) -> str:
+    """The motions that fail. Results of an earlier format do not say, and name all."""
+    ways = dict.fromkeys((one.direction, one.load_direction) for one in found.failures)
+    own = [MOTIONS[direction] for direction in MOTIONS if (direction, None) in ways]
+    own += [f"{_ACROSS[way]} motion from the {load} load" for way, load in ways if load]
+    return listed(own) or subject(found)
+
+
 def subject(found: Findings) -> str:
     """What was checked."""
-    return " and ".join(MOTIONS[direction] for direction in found.directions)
+    return listed([MOTIONS[direction] for direction in found.directions])
+
+
+def listed(items: list[str]) -> str:
+    """Joined as in a sentence."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def mode(found: Findings, number: int) -> str:
+    """A mode's name in a sentence."""
+    return mode_name(number, found.case["bridge"]["modes"][number - 1].get("name"))
+
+
+def mode_cell(found: Findings, number: int) -> str:
+    """The same under a heading that says "Mode"."""
+    return mode(found, number).removeprefix("mode ")
 
 
 def design_density(found: Findings) -> float:
@@ -84,13 +125,16 @@ def occupancy(found: Findings) -> str:
     if not limit:
         return f"No limit was found up to {found.searched_up_to:,} people, the most examined."
     if not limit.density:
-        return f"Occupancy: none, as mode {limit.mode} fails with no crowd: {cause(limit)}."
+        return (
+            f"Occupancy: no density meets every check, as {mode(found, limit.mode)} fails with no "
+            f"crowd: {cause(limit)}. That is a matter of comfort, not a limit on the crowd's size."
+        )
     people = f"{limit.walkers:,} people on the deck"
     if limit.stretch_walkers < limit.walkers:
         people += f" if evenly spread, of whom at most {limit.stretch_walkers:,} {between(limit)}"
     return (
         f"Occupancy: {limit.density:g} per m² on every span, which is {people}. "
-        f"Set by mode {limit.mode}: {cause(limit)}."
+        f"Set by {mode(found, limit.mode)}: {cause(limit)}."
     )
 
 
@@ -106,8 +150,7 @@ def stretch(ends: tuple[float, float] | None) -> str:
 
 def cause(limit: Limit) -> str:
     """The check behind a limit."""
-    name = titled(limit.source, limit.direction)
-    return name if limit.cause == "guide" else f"{name} ({limit.cause})"
+    return limit.title if limit.cause == "guide" else f"{limit.title} ({limit.cause})"
 
 
 def density(limit: Limit | None) -> str:
@@ -115,9 +158,11 @@ def density(limit: Limit | None) -> str:
     return f"{limit.density:g}" if limit else "no limit"
 
 
-def mode_status(mode: ModeSummary, found: Findings) -> str:
-    """Whether a mode carries the design crowd."""
-    return "fail" if mode.limit and mode.limit.density < design_density(found) else "pass"
+def mode_status(summary: ModeSummary, found: Findings) -> str:
+    """Whether a mode carries the design crowd, and meets every row that enters the verdict."""
+    rows = (row for row in found.checks if row.mode == summary.mode and row.design and row.governs)
+    low = summary.limit and summary.limit.density < design_density(found)
+    return "fail" if low or any(row.status == "fail" for row in rows) else "pass"
 
 
 def onset(model: ModelResult, found: Findings) -> str:
@@ -178,7 +223,7 @@ def guides_vertical(found: Findings, density: float) -> float | None:
     return max((c.result for c in rows if c.density == density and c.result), default=None)
 
 
-def remedies(remedy: Remedy) -> list[str]:
+def remedies(remedy: Remedy, found: Findings) -> list[str]:
     """Each way to pass, in one sentence."""
     lines = []
     raised = [need for need in remedy.needs if need.needed > need.present]
@@ -189,43 +234,72 @@ def remedies(remedy: Remedy) -> list[str]:
             f"{len(raised)} modes."
         )
     elif remedy.needs_confirmed:
-        ratios_in = (f"{percent(need.needed, 3)} in mode {need.mode}" for need in raised)
+        ratios_in = (f"{percent(need.needed, 3)} in {mode(found, need.mode)}" for need in raised)
         lines.append(f"A damping ratio of {', '.join(ratios_in)}.")
     if len(remedy.dampers) == 1:
         (one,) = remedy.dampers
         lines.append(
-            f"A {'vertical ' * (one.direction == 'vertical')}tuned mass damper of "
-            f"{number(one.mass)} kg at {one.position:.1f} m, tuned to "
-            f"{one.frequency:.3f} Hz with {percent(one.damping_ratio)} damping."
+            f"A {one.direction} tuned mass damper of {number(one.mass)} kg at {site(one)}, tuned "
+            f"to {one.frequency:.3f} Hz with {percent(one.damping_ratio)} damping."
         )
     elif remedy.dampers:
-        total = number(sum(one.mass for one in remedy.dampers))
-        upright = sum(one.direction == "vertical" for one in remedy.dampers)
-        kinds = f", {upright} of them vertical" * bool(upright)
-        lines.append(f"{len(remedy.dampers)} tuned mass dampers{kinds}, of {total} kg in all.")
+        total, ways = (
+            number(sum(one.mass for one in remedy.dampers)),
+            Counter(one.direction for one in remedy.dampers),
+        )
+        kinds = listed([f"{count} {way}" for way, count in ways.items()])
+        lines.append(f"{kinds} tuned mass dampers, of {total} kg in all.")
+    if remedy.dampers:
+        lines[-1] += f" {tolerance(remedy, found)}"
     if remedy.dashpots:
-        places = ", ".join(f"{one.position:g}" for one in remedy.dashpots)
-        size = number(remedy.dashpots[0].coefficient / 1000)
-        also = ", with the vertical tuned dampers" * any(
-            d.direction == "vertical" for d in remedy.dampers
-        )
-        lines.append(
-            f"A viscous damper of {size} kN s/m to the ground at {places} m{also}. {DASHPOT_CAVEAT}"
-        )
+        each = [
+            f"{number(one.coefficient / 1000)} kN s/m, {one.direction}, at {site(one)}"
+            for one in remedy.dashpots
+        ]
+        lines.append(f"Viscous dampers to the ground: {'; '.join(each)}. {DASHPOT_CAVEAT}")
     return lines
+
+
+def site(device: TunedDamper | ViscousDamper) -> str:
+    """Where a device is."""
+    return f"{device.position:.1f} m" + f", offset {device.offset:+.2f} m" * bool(device.offset)
+
+
+def tolerance(remedy: Remedy, found: Findings) -> str:
+    """How far the dampers' tuning may be out, and a warning if the frequency is less sure."""
+    low, high = remedy.dampers[0].tolerance
+    ends = f"−{percent(abs(low))} to +{percent(high)}"
+    text = f"The bridge as given forgives a tuning error of {ends}."
+    if min(-low, high) < 2 * found.case["assess"]["frequency_scatter"]:
+        text += (
+            " A computed frequency is less sure than that: tune to the built bridge's measured "
+            "frequency, or add mass."
+        )
+    return text
 
 
 def not_found(remedy: Remedy, found: Findings) -> list[str]:
-    """Each remedy that was looked for in vain."""
-    settings, lines = found.case["assess"], []
-    if not remedy.needs_confirmed:
-        lines.append("No damping ratio was found to be enough.")
-    if not remedy.confirmed:
-        where = " in the positions allowed" * bool(settings.get("damper_positions"))
-        lines.append(f"No tuned mass dampers of up to a quarter of the modal mass serve{where}.")
-    if settings.get("dashpot_positions") and not remedy.dashpots:
-        lines.append("No viscous dampers serve at the positions named.")
-    return lines
+    """Each remedy that was looked for in vain, and why."""
+    return [_obstacle(one, mode(found, one.mode)) for one in remedy.obstacles]
+
+
+def _obstacle(one: Obstacle, name: str) -> str:
+    start = {
+        "damping": "No damping ratio that can be built is enough",
+        "dampers": "No tuned mass dampers serve",
+        "dashpots": "No viscous dampers serve",
+    }[one.remedy]
+    utmost = {
+        "damping": percent(one.utmost),
+        "dampers": f"up to a quarter of the modal mass each, {number(one.utmost)} kg in all",
+        "dashpots": f"any size up to {number(one.utmost / 1000)} kN s/m",
+    }[one.remedy]
+    why = {
+        "too little": f"{name} still fails with {utmost}",
+        "out of reach": f"{name} hardly moves at the positions allowed",
+        "too many": f"it would take more than the limit of {limits.DAMPERS}",
+    }[one.cause]
+    return f"{start}: {why}."
 
 
 def by_size(model: ModelResult) -> list[tuple[str, Point]]:

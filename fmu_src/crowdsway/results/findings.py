@@ -25,7 +25,7 @@ from crowdsway.results.records import (
 )
 from crowdsway.tables.text import decode, read_bytes
 
-FORMAT: Final = 2
+FORMAT: Final = 3
 Verdict = Literal["pass", "fail", "cannot tell"]
 
 
@@ -35,9 +35,10 @@ class Findings(Record):
     All that governs is met up to `occupancy_density` (persons/m²), which is `occupancy_limit`
     people on the crowded deck. Both are None if nothing objects up to `searched_up_to` people.
     `governing` gives the mode, the span and the people on it, and `governing_model` names the
-    walker model or the guide. `advice` and `warnings` do not enter the verdict. The verdict
-    covers only the `directions` in which the case has modes; `assumptions` are what the case left
-    unsaid.
+    walker model or the guide. `failures` has the lowest limit of each check that is not met, and
+    `peak_acceleration` is the highest of the `modes`. `advice` and `warnings` do not enter the
+    verdict. It covers only the `directions` in which the case has modes; `assumptions` are what
+    the case left unsaid.
     """
 
     version: str
@@ -45,6 +46,7 @@ class Findings(Record):
     verdict: Verdict
     passed: bool
     reasons: list[str]
+    failures: list[Limit] = Field(default_factory=list)
     advice: list[str] = Field(default_factory=list)
     design_walkers: int
     probability: float
@@ -53,6 +55,7 @@ class Findings(Record):
     occupancy_limit: int | None
     governing: Limit | None = None
     critical_walkers: float | None
+    peak_acceleration: float | None = None
     governing_model: str | None
     searched_up_to: int
     modes: list[ModeSummary] = Field(default_factory=list)
@@ -78,7 +81,7 @@ class Findings(Record):
 class Results(Findings):
     """What `assess` finds: the findings after the runs, and a remedy if the bridge fails."""
 
-    format: Literal[1, 2]
+    format: Literal[1, 2, 3]
     comfort_limits: list[float]
     onset_level: float
     envelope: Envelope

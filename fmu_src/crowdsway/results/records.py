@@ -1,9 +1,10 @@
 """The parts of an assessment's results. SI units; densities are in persons/m².
 
-A field with a default may be missing from results of format 1.
+A field with a default may be missing from results of an earlier format. A `direction` is that of
+the motion, and `load_direction` is given only where the load acts in another.
 """
 
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
@@ -13,9 +14,11 @@ Status = Literal["pass", "fail", "assess", "not applicable"]
 Cause = Literal["instability", "comfort", "guide"]
 
 
-def titled(guide: str, direction: Direction) -> str:
+def titled(guide: str, direction: Direction, load: Direction | None = None) -> str:
     """A guide's name, which alone means its lateral check."""
-    return guide + ", vertical" * (direction == "vertical")
+    if load:
+        return f"{guide}, {direction} under the {load} load"
+    return guide if direction == "lateral" else f"{guide}, {direction}"
 
 
 class Record(BaseModel):
@@ -39,14 +42,21 @@ class Limit(Record):
     stretch: tuple[float, float]
     stretch_walkers: int
     direction: Direction = "lateral"
+    load_direction: Direction | None = None
+
+    @property
+    def title(self) -> str:
+        """Of its source."""
+        return titled(self.source, self.direction, self.load_direction)
 
 
 class Check(Record):
     """One guide, one mode, one traffic class, with or without the crowd's mass.
 
-    The row is for the crowd on its worst `stretch`. `whole_deck_result` is the guide's literal
-    figure: this mode alone, with the crowd on all of the deck. The check is met if `utilisation`
-    is at most 1, and it enters the verdict if it is `design` and `governs`.
+    The row is for the crowd on its worst `stretch`, at the worst resonance in which the mode has a
+    part. `whole_deck_result` is the guide's literal figure: this mode alone, with the crowd on all
+    of the deck. The check is met if `utilisation` is at most 1, and it enters the verdict if it is
+    `design` and `governs`.
     """
 
     guide: str
@@ -69,11 +79,12 @@ class Check(Record):
     stretch: tuple[float, float] | None = None
     utilisation: float | None = None
     whole_deck_result: float | None = None
+    load_direction: Direction | None = None
 
     @property
     def title(self) -> str:
         """Of its guide."""
-        return titled(self.guide, self.direction)
+        return titled(self.guide, self.direction, self.load_direction)
 
 
 class Guide(Record):
@@ -88,17 +99,19 @@ class Guide(Record):
     governs: bool = True
     comfort_class: str | None = None
     direction: Direction = "lateral"
+    load_direction: Direction | None = None
 
     @property
     def title(self) -> str:
         """Its name in tables."""
-        return titled(self.name, self.direction)
+        return titled(self.name, self.direction, self.load_direction)
 
 
 class ModeSummary(Record):
-    """A mode, for a shape that peaks at 1, with the lowest limit of all that decides for it.
+    """A mode with a peak of 1 on the walkway, and the lowest limit of all that decides for it.
 
-    `with_dampers` is the damping ratio that the guides are given.
+    It moves in `directions`, and most in `direction`. `with_dampers` is the lowest damping ratio of
+    its resonances, and `peak_acceleration` the largest in its rows that enter the verdict.
     """
 
     mode: int
@@ -110,6 +123,8 @@ class ModeSummary(Record):
     walker_models_decide: bool
     limit: Limit | None
     direction: Direction = "lateral"
+    directions: list[Direction] = []
+    peak_acceleration: float | None = None
 
 
 class Share(Record):
@@ -187,6 +202,13 @@ class ModelResult(Record):
     cross_checks: list[CrossCheck] = []
     cannot_tell: str | None = None
 
+    def limited_to(self, limit: Limit | None) -> Self:
+        """The result with a limit, in all the forms that it takes."""
+        walkers, cause = (limit.walkers, limit.cause) if limit else (None, None)
+        return self.model_copy(
+            update={"limit": limit, "occupancy_limit": walkers, "limited_by": cause}
+        )
+
 
 class Envelope(Record):
     """The deck's peak acceleration in consecutive slices of one run."""
@@ -215,6 +237,7 @@ class TunedDamper(Record):
     force: float | None = None
     load: str | None = None
     direction: Direction = "lateral"
+    offset: float = 0.0
 
 
 class ViscousDamper(Record):
@@ -226,6 +249,7 @@ class ViscousDamper(Record):
     force: float
     load: str
     direction: Direction = "lateral"
+    offset: float = 0.0
 
 
 class Need(Record):
@@ -237,12 +261,26 @@ class Need(Record):
     reason: str
 
 
+class Obstacle(Record):
+    """Why a `remedy` cannot serve: at its utmost, `mode` still fails.
+
+    It is `too little` at a damping ratio, kg or N s/m of `utmost`. The mode may also be `out of
+    reach` of the positions allowed, or need `too many` devices.
+    """
+
+    remedy: Literal["damping", "dampers", "dashpots"]
+    cause: Literal["too little", "out of reach", "too many"]
+    mode: int
+    utmost: float = 0.0
+
+
 class Remedy(Record):
     """Three ways to pass, each enough on its own: more damping, tuned dampers, or dashpots.
 
     `case` is the bridge with the tuned dampers and `dashpot_case` that with the dashpots; each is
-    None if nothing practical was found. Unless `needs_confirmed`, no damping ratio is enough and
-    the needs are estimates.
+    None if nothing practical was found. Unless `needs_confirmed`, no ratio that can be built is
+    enough, and the needs are the highest tried. `obstacles` says why each of the three failed.
+    A remedy is `scattered` if a walker model has tried it on the drawn bridges.
     """
 
     needs: list[Need]
@@ -254,6 +292,8 @@ class Remedy(Record):
     needs_confirmed: bool = False
     dashpots: list[ViscousDamper] = []
     dashpot_case: dict[str, Any] | None = None
+    obstacles: list[Obstacle] = []
+    scattered: bool = True
 
 
 class SwayPoint(Record):

@@ -1,15 +1,17 @@
-"""Where a crowd may stand: the spans and lobes of a mode, and every run of them."""
+"""The lobes of a response along the deck, and the runs of them on which a crowd may stand."""
 
 from collections.abc import Sequence
-from itertools import combinations, pairwise
+from itertools import pairwise
 
 import numpy as np
 
 from crowdsway.arrays import Floats
+from crowdsway.case.shapes import Stretch
+from crowdsway.structure.walkway import Pieces
 
 STILL = 0.01
-"""Deck that moves less than this share of a mode's peak counts as still."""
-TAIL_LEVELS = (1e-9, 1e-3, 0.02, 0.05, 0.1, 0.2, 0.25)
+"""Deck that moves less than this share of the peak counts as still."""
+TAIL_LEVELS = (1e-6, 1e-3, 0.02, 0.05, 0.1, 0.2, 0.25)
 LONG_TAIL = 0.6
 """A lobe's tail below a level is cut off if it is longer than this times √level of the rest.
 
@@ -18,55 +20,104 @@ That is about twice the tail of a clamped span, so an ordinary half wave is neve
 MOST_CUTS = 41
 CLOSEST_CUTS = 0.5
 """m."""
+QUIET = 0.1
+"""A lobe that moves less than this share of the liveliest may be left empty within a run."""
+CORE_SHARE = 0.98
+FEW_RUNS, BEST_RUNS = 10, 2
+"""Four lobes have that many runs. Of more, this many are kept for each way of weighing them."""
+DILUTIONS = 0.35, 0.5, 0.75, 1.0
+"""The powers of its area that a run's push is divided by. A crowd has 0.5, and a group 1."""
 
 
-def with_zeros(stations: Floats, shape: Floats) -> Floats:
-    """The stations and the points between them at which the shape changes sign."""
-    at = np.flatnonzero(shape[:-1] * shape[1:] < 0)
-    zeros = stations[at] + np.diff(stations)[at] * shape[at] / (shape[at] - shape[at + 1])
-    return np.union1d(stations, zeros)
+class Lobes:
+    """Of a real `shape`, given by lane and station, on lanes of these `widths`.
 
-
-def lobe_ends(stations: Floats, shape: Floats) -> list[tuple[float, float]]:
-    """Each end of a lobe, with the lobe's peak. The stations must hold the shape's zeros.
-
-    A lobe ends where the shape changes sign, dips to under half (as over a flexible pier), or
-    trails off into deck that hardly moves.
+    `ends` holds each end of a lobe with that lobe's peak. `span` is the liveliest lobe, and
+    `mean_size` its mean over its peak.
     """
-    size = np.abs(shape)
+
+    def __init__(self, stations: Floats, shape: Floats, widths: Floats) -> None:
+        width = widths.sum(axis=0)
+        size = (np.abs(shape) * widths).sum(axis=0) / width
+        at = np.flatnonzero((shape[:, :-1] * shape[:, 1:]).sum(axis=0) < 0)
+        zeros = stations[at] + np.diff(stations)[at] * size[at] / (size[at] + size[at + 1])
+        self.x, self.size = np.insert(stations, at + 1, zeros), np.insert(size, at + 1, 0.0)
+        self.width = np.interp(self.x, stations, width)
+        self.ends = _lobe_ends(self.x, self.size)
+        cuts = cuts_among(self.ends, (stations[0], stations[-1]))
+        after = np.searchsorted(cuts, self.x[self.size.argmax()]).clip(1, cuts.size - 1)
+        self.span: Stretch = float(cuts[after - 1]), float(cuts[after])
+        area = np.diff(self._up_to(self.size, np.array(self.span)))[0]
+        self.mean_size = float(area / np.ptp(self.span) / (self.size.max() or 1.0))
+
+    def runs(self, stretch: Stretch) -> list[Pieces]:
+        """Those within a stretch on which a crowd, or a group, is likely to do the most."""
+        cuts = cuts_among(self.ends, stretch)
+        pushes, areas = (
+            np.diff(self._up_to(v, cuts)) for v in (self.size * self.width, self.width)
+        )
+        inside = (self.x >= cuts[:-1, None]) & (self.x <= cuts[1:, None])
+        peaks = np.maximum((inside * self.size).max(axis=1), pushes / areas)
+        first, last = np.triu_indices(pushes.size)
+        lobes = np.arange(pushes.size)
+        taken = (lobes >= first[:, None]) & (lobes <= last[:, None])
+        lively = peaks >= QUIET * peaks.max()
+        # Else quiet deck between two lively spans would dilute them.
+        gapped = lively[first] & lively[last] & (taken & ~lively).any(axis=1)
+        taken = np.vstack([taken, taken[gapped] & lively])
+        if len(taken) > FEW_RUNS:
+            scores = taken @ pushes / (taken @ areas) ** np.array(DILUTIONS)[:, None]
+            taken = taken[np.unique(np.argsort(-scores, axis=1, kind="stable")[:, :BEST_RUNS])]
+        edges = np.diff(taken, axis=1, prepend=False, append=False)
+        return [tuple(map(tuple, cuts[row].reshape(-1, 2).tolist())) for row in edges]
+
+    def core(self, stretch: Stretch) -> Stretch:
+        """The shortest run within a stretch on which a crowd feeds nearly all that it can."""
+        runs = runs_between(self.ends, stretch)
+        squares = np.diff(self._up_to(self.size**2 * self.width, runs))[:, 0]
+        first, last = runs[np.argmax(squares >= CORE_SHARE * squares[-1])].tolist()
+        return first, last
+
+    def _up_to(self, values: Floats, positions: Floats) -> Floats:
+        sums = np.cumsum((values[1:] + values[:-1]) / 2 * np.diff(self.x))
+        return np.interp(positions, self.x, np.append(0, sums))
+
+
+def cuts_among(ends: Sequence[tuple[float, float]], stretch: Stretch) -> Floats:
+    """A stretch's ends and the lobes' within it. If too close or too many, the liveliest stay."""
+    at, weight = np.reshape(ends, (-1, 2)).T
+    votes = (np.abs(at[:, None] - at) < CLOSEST_CUTS) @ weight + weight
+    cuts = list(stretch)
+    for position in dict.fromkeys(at[np.argsort(-votes, kind="stable")].round(3).tolist()):
+        free = stretch[0] < position < stretch[1] and len(cuts) < MOST_CUTS
+        if free and min(abs(position - cut) for cut in cuts) >= CLOSEST_CUTS:
+            cuts.append(position)
+    return np.sort(cuts)
+
+
+def runs_between(ends: Sequence[tuple[float, float]], stretch: Stretch) -> Floats:
+    """Every run from one of those cuts to another, as rows: the shortest first, the whole last."""
+    cuts = cuts_among(ends, stretch)
+    runs = cuts[np.transpose(np.triu_indices(cuts.size, 1))]
+    return runs[np.argsort(np.diff(runs)[:, 0].round(6), kind="stable")]
+
+
+def _lobe_ends(stations: Floats, size: Floats) -> list[tuple[float, float]]:
+    """A lobe ends where the size dips to under half, as over a pier, or trails off."""
     ends: list[tuple[float, float]] = []
     for first, last in pairwise([0, *_dips(size), size.size - 1]):
         x, y = stations[first : last + 1], size[first : last + 1]
         peak, left, right = float(y.max()), float(x[0]), float(x[-1])
         ends += [(left, peak), (right, peak)]
-        for level in TAIL_LEVELS if peak else ():
-            start, end = (
-                _first_above(x, y, level * peak),
-                _first_above(x[::-1], y[::-1], level * peak),
-            )
-            long = LONG_TAIL * np.sqrt(level) * (end - start)
+        levels = peak * np.array(TAIL_LEVELS)
+        starts, stops = _first_above(x, y, levels), _first_above(x[::-1], y[::-1], levels)
+        for level, start, end in zip(TAIL_LEVELS, starts.tolist(), stops.tolist(), strict=True):
+            long = LONG_TAIL * level**0.5 * (end - start)
             if start - left > long:
                 ends.append((left := start, peak))
             if right - end > long:
                 ends.append((right := end, peak))
     return ends
-
-
-def runs_between(ends: Sequence[tuple[float, float]], stretch: tuple[float, float]) -> Floats:
-    """Every stretch from one end of a lobe to another, as rows, the shortest first.
-
-    The last is the whole `stretch`. Where ends are too close or too many, those of the liveliest
-    lobes are kept.
-    """
-    at, weight = np.reshape(ends, (-1, 2)).T
-    votes = (np.abs(at[:, None] - at) < CLOSEST_CUTS) @ weight + weight
-    cuts = list(stretch)
-    for position in at[np.argsort(-votes, kind="stable")].round(6).tolist():
-        if len(cuts) < MOST_CUTS and min(abs(position - cut) for cut in cuts) >= CLOSEST_CUTS:
-            cuts.append(position)
-    return np.array(
-        sorted(combinations(sorted(cuts), 2), key=lambda run: round(run[1] - run[0], 6))
-    )
 
 
 def _dips(size: Floats) -> list[int]:
@@ -80,8 +131,8 @@ def _dips(size: Floats) -> list[int]:
     return dips[about["prominences"] >= size[dips]].tolist()
 
 
-def _first_above(x: Floats, y: Floats, level: float) -> float:
-    index = int(np.argmax(y > level))
-    return float(
-        np.interp(level, y[index - 1 : index + 1], x[index - 1 : index + 1]) if index else x[0]
-    )
+def _first_above(x: Floats, y: Floats, levels: Floats) -> Floats:
+    after = np.argmax(y > levels[:, None], axis=1)
+    before = np.maximum(after - 1, 0)
+    rise = np.where(after > 0, y[after] - y[before], 1.0)
+    return x[before] + (x[after] - x[before]) * (levels - y[before]) / rise

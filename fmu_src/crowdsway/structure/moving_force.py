@@ -1,72 +1,79 @@
-"""A pulsating force that crosses the deck, in a time history over all modes and dampers."""
+"""A pulsating vertical force that crosses the deck, in a time history of the whole structure."""
 
 import math
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from crowdsway.arrays import Floats
-from crowdsway.case import deck
-from crowdsway.case.schema import Case
+from crowdsway.choices import Direction
 from crowdsway.parallel import stop_if_cancelled
-from crowdsway.theory.linear import LinearSystem
+from crowdsway.structure.resonances import Structure
 
 STEPS_A_PERIOD = 50
-LEAST_PART = 0.1
-"""Of a motion's kinetic energy."""
 AFTERWARDS = 5.0
 """s. Close modes go on trading their energy once the force has left."""
+MOST_VALUES = 2**20
 
 
 @dataclass(frozen=True)
 class Peaks:
-    """For a force of 1 N: the deck's largest acceleration, and each damper's largest stroke."""
+    """For a force of 1 N: the largest acceleration on the walkway, and of some other readings."""
 
-    acceleration: float
-    strokes: Floats
+    acceleration: dict[Direction, float]
+    readings: Floats
 
 
-class Crossing:
-    """Each complex mode is stepped exactly, for a load that is straight within a step."""
+class MovingForce:
+    """Each complex mode is stepped exactly, for a load that is straight within a step.
 
-    def __init__(self, case: Case) -> None:
-        self.case, count = case, len(case.bridge.modes)
-        structure = LinearSystem(case).structure()
-        size, self.masses = len(structure.mass), structure.mass.diagonal()[:count]
-        roots, vectors = np.linalg.eig(structure.state_matrix())
+    The response is straight in the force's offset between the walkway's lines, so one of those is
+    the worst to cross on. `gauges` weights the coordinates into other readings.
+    """
+
+    def __init__(self, structure: Structure, gauges: Floats | None = None) -> None:
+        self.walkway, self.masses, count = structure.walkway, structure.masses, structure.modes
+        size = len(structure.matrices.mass)
+        roots, vectors = np.linalg.eig(structure.matrices.state_matrix())
         loads = np.linalg.solve(vectors, np.eye(2 * size)[:, size : size + count] / self.masses)
+        lines = self.walkway.points["vertical"].reshape(count, -1, self.walkway.stations.size)
+        self.lines = lines.swapaxes(0, 1)
         # One root of each conjugate pair counts twice.
-        own = roots.imag >= 0
+        own = (roots.imag >= 0) & loads[:, lines.any(axis=(1, 2))].any(axis=1)
         self.roots, self.loads = roots[own].astype(complex), loads[own]
         vectors = vectors[:, own] * (1 + (self.roots.imag > 0))
         self.rates = vectors[size : size + count] * self.roots
-        self.strokes, self.watched = structure.stroke @ vectors[:size], deck.watched_shapes(case)
-        energies = structure.mass.diagonal()[:, None] * np.abs(vectors[:size]) ** 2
-        self.shares = energies[:count] / energies.sum(axis=0)
-
-    def frequencies(self, index: int) -> list[float]:
-        """In Hz: a mode's own, and with dampers those of the motions in which it has a part."""
-        parts = self.roots.imag[self.shares[index] > LEAST_PART] / (2 * np.pi)
-        found = [self.case.bridge.modes[index].hertz]
-        return found + [f for f in parts.tolist() if 0.003 < abs(f / found[0] - 1) < 0.5]
+        self.gauges = vectors[:0] if gauges is None else gauges.T @ vectors[:size]
 
     def peaks(self, hertz: float, speed: float) -> Peaks:
-        """The worse of the two ways across the case's stretch."""
+        """The worst of all lines, crossed either way."""
         from scipy.signal import lfilter  # A lateral check need not wait for this import.
 
-        stop_if_cancelled()
-        (first, last), step = self.case.stretch, 1 / (STEPS_A_PERIOD * hertz)
-        time = step * np.arange(math.ceil(((last - first) / speed + AFTERWARDS) / step))
-        force = np.sin(2 * np.pi * hertz * time) * (speed * time <= last - first)
-        acceleration, strokes = 0.0, np.zeros(len(self.strokes))
-        for position in (first + speed * time, last - speed * time):
-            modal = deck.shapes_at(self.case, position.clip(first, last)) * force
+        stations, step = self.walkway.stations, 1 / (STEPS_A_PERIOD * hertz)
+        time = step * np.arange(math.ceil((stations[-1] / speed + AFTERWARDS) / step))
+        force = np.sin(2 * np.pi * hertz * time) * (speed * time <= stations[-1])
+        found, readings = dict.fromkeys(self.walkway.points, 0.0), np.zeros(len(self.gauges))
+        for line, position in product(self.lines, (speed * time, stations[-1] - speed * time)):
+            stop_if_cancelled()
+            modal = np.array([np.interp(position, stations, shape) for shape in line]) * force
             states = self.loads @ modal + 0j
             for row, x in zip(states, (self.roots * step).tolist(), strict=True):
                 level = np.expm1(x) / x
                 rise = (level - 1) / x
                 row[:] = lfilter([step * rise, step * (level - rise)], [1, -np.exp(x)], row)
             of_modes = (self.rates @ states).real + modal / self.masses[:, None]
-            acceleration = max(acceleration, float(np.abs(self.watched.T @ of_modes).max()))
-            strokes = np.maximum(strokes, np.abs((self.strokes @ states).real).max(axis=1))
-        return Peaks(acceleration, strokes)
+            for direction, points in self.walkway.points.items():
+                found[direction] = _largest(of_modes, points, found[direction])
+            readings = np.maximum(readings, np.abs((self.gauges @ states).real).max(axis=1))
+        return Peaks(found, readings)
+
+
+def _largest(of_modes: Floats, points: Floats, so_far: float) -> float:
+    """Most times cannot give the peak, even with every mode at its own peak in one place."""
+    bounds = np.abs(points).max(axis=1) @ np.abs(of_modes)
+    so_far = max(so_far, float(np.abs(of_modes[:, bounds.argmax()] @ points).max()))
+    rows = of_modes.T[bounds > so_far]
+    for part in np.array_split(rows, 1 + len(rows) * points.shape[1] // MOST_VALUES):
+        so_far = float(np.abs(part @ points).max(initial=so_far))
+    return so_far

@@ -2,13 +2,15 @@
 
 import numpy as np
 
+from crowdsway.case.deck import normalised
 from crowdsway.case.schema import Case
 from crowdsway.checks.crowds import people
-from crowdsway.checks.walker_models import with_varied_pace
+from crowdsway.checks.walker_models import acting_on, with_varied_pace
 from crowdsway.cosim.compiled_pair import CompiledCoupling
 from crowdsway.cosim.run import chunks
 from crowdsway.parallel import in_parallel
 from crowdsway.results.records import VerticalResponse
+from crowdsway.study.runs import run_settings
 
 SEEDS = 5
 SHARES = 0.25, 1.0
@@ -17,14 +19,18 @@ STEPS_A_PERIOD, HIGHEST_FELT = 50, 6.0
 
 
 def simulated_response(case: Case, cores: int | None) -> list[VerticalResponse]:
-    """For a prepared case that is `toward` the vertical."""
-    felt = [k for k, mode in enumerate(case.bridge.modes) if mode.hertz < HIGHEST_FELT]
+    """For a prepared case; none if no vertical mode is low enough."""
+    felt = [
+        k - 1
+        for k in case.mode_numbers("vertical")
+        if case.bridge.modes[k - 1].hertz < HIGHEST_FELT
+    ]
     if not felt:
         return []
-    walking = with_varied_pace(case.with_gait("vertical"))
     highest = max(2.0, *(case.bridge.modes[k].hertz for k in felt))
+    walking, own, _ = acting_on(normalised(with_varied_pace(case.with_gait("vertical"))), felt)
     run = {"step": min(case.run.step, 1 / (STEPS_A_PERIOD * highest)), "input_timing": "predicted"}
-    coupling = CompiledCoupling(walking.varied(run=run), felt=felt)
+    coupling = CompiledCoupling(walking.varied(run=run), felt=own)
     return [response_at(coupling, share * case.assess.design_density, cores) for share in SHARES]
 
 
@@ -34,10 +40,11 @@ def response_at(
     """At the deck's liveliest point, over the case's duration."""
     case, watched = coupling.case, coupling.watched
     walkers = people(case, density)
+    (settings,) = run_settings(case, walkers)
 
     def one_run(seed: int) -> tuple[float, float]:
         peak, squares = 0.0, np.zeros(watched.count)
-        with coupling.start({"walkers": walkers, "seed": seed}) as pair:
+        with coupling.start(settings | {"seed": seed}) as pair:
             for chunk in chunks(coupling, pair, [case.run.steps]):
                 peak = watched.peak(chunk.acceleration, peak)
                 squares += watched.squares(chunk.acceleration)

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from typing import Literal
 
 from crowdsway.case.schema import Case
-from crowdsway.case.variables import numbered
-from crowdsway.checks.crowds import Stretch, people
+from crowdsway.case.shapes import Stretch
+from crowdsway.checks.crowds import people
 from crowdsway.checks.probability import share
+from crowdsway.checks.walker_limits import ModelLimits
 from crowdsway.results.records import Point
 from crowdsway.study.journal import Journal
-from crowdsway.study.runs import Run, RunResult, case_json, software
+from crowdsway.study.runs import Run, RunResult, case_json, run_settings, software
 from crowdsway.study.time_step import study_step
 from crowdsway.study.workers import Workers
 from crowdsway.theory.linear import Factors
@@ -41,7 +42,7 @@ class Ensemble:
         samples: Sequence[Factors],
     ) -> list[Run]:
         """One run for each sample, with a density of the case's walkers on a stretch."""
-        crowd, modes = people(case, density, stretch), case.bridge.modes
+        crowd = people(case, density, stretch)
         case = case.varied(crowd={"walkers": 0, "stretch": stretch})
         text, step = case_json(case), study_step(case, crowd, felt)
         return [
@@ -49,22 +50,12 @@ class Ensemble:
                 case=text,
                 felt=tuple(map(int, felt)),
                 step=step,
-                settings={"walkers": crowd, "seed": seed}
-                | {
-                    numbered(name, index, len(modes)): given * factor
-                    for index, mode in enumerate(modes)
-                    for name, factor, given in zip(
-                        Factors._fields,
-                        factors,
-                        (mode.hertz, mode.modal_mass, mode.damping_ratio),
-                        strict=True,
-                    )
-                },
+                settings=settings | {"seed": seed},
                 onset_level=self.onset_level,
                 ceiling=2 * self.comfort_limits[-1],
                 software=software(),
             )
-            for seed, factors in zip(self.seeds, samples, strict=False)
+            for seed, settings in zip(self.seeds, run_settings(case, crowd, samples), strict=False)
         ]
 
     def perform(self, runs: Sequence[Run]) -> list[RunResult]:
@@ -95,8 +86,9 @@ class Ensemble:
             median_onset_time=statistics.median(times) if times else None,
         )
 
-    def counted_point(self, density: float, onsets: Sequence[float]) -> Point:
+    def counted_point(self, density: float, limits: ModelLimits) -> Point:
         """The statistics of a model that forces nothing, from each sample's unstable density."""
+        onsets = [onset for onset, _ in limits.onsets]
         return Point(
             walkers=people(self.case, density),
             density=density,

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from crowdsway.assessment.findings import with_limit
 from crowdsway.checks.crowds import area_of, limit_at, people, rounded_down
 from crowdsway.checks.walker_limits import FAR_BELOW, ModelLimits
 from crowdsway.results.records import CrossCheck, ModelResult, Point
@@ -99,12 +98,11 @@ class ModelRuns:
         sample = next(iter(faults))
         comfort = Counter(faults.values())["comfort"] > len(faults) / 2
         index = limits.liveliest_mode(limits.samples[sample], min(density, 0.9 * failed), failed)
-        mode = limits.modes.each[index]
-        place = index + 1, mode.places.core_stretch
+        place = index + 1, limits.stretches.core(index)
         limit = limit_at(
             self.case, density, model.name, "comfort" if comfort else "instability", *place
         )
-        return with_limit(model, limit).model_copy(update={"lowered_by_runs": True})
+        return model.limited_to(limit).model_copy(update={"lowered_by_runs": True})
 
     def summarised(self, model: ModelResult) -> ModelResult:
         """The result with the statistics of every density at which all samples were run."""

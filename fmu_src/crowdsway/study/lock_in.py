@@ -6,13 +6,13 @@ import numpy as np
 
 from crowdsway.case.slips import STEPS_A_PERIOD
 from crowdsway.checks.crowds import people
+from crowdsway.checks.walker_checks import WalkerChecks
 from crowdsway.checks.walker_models import RELATIVE, WalkerModel, acting_on
 from crowdsway.errors import NotApplicableError
 from crowdsway.results.records import ModelResult, Point
 from crowdsway.study.ensemble import Ensemble
 from crowdsway.theory.linear import AS_GIVEN, Factors, LinearSystem
 from crowdsway.theory.onset import confirmed_onset
-from crowdsway.verdict.assessment import Screening
 
 PHASE_SAMPLES, PENDULUM_SEEDS, PENDULUM_SIZES = 20, 3, 7
 SUBSTEP_ANGLE = 0.75
@@ -20,27 +20,28 @@ SUBSTEP_ANGLE = 0.75
 
 
 def informing_model(
-    model: WalkerModel, screening: Screening, ensemble: Ensemble, occupancy: float | None
+    model: WalkerModel, walkers: WalkerChecks, ensemble: Ensemble, lowest: float
 ) -> ModelResult:
-    """A model on the modes for which others decide or, if there are none, on all."""
-    design = screening.case.assess.design_density
+    """A model on the modes for which others decide or, if there are none, on all.
+
+    It is tried from about the `lowest` density.
+    """
     work = _phase if model.case.crowd.model == "phase" else _pendulum
     blank = ModelResult(name=model.name, decides=False, applicable=True, basis=model.basis)
-    return work(blank, _Setting(model, screening, ensemble), min(occupancy or design, design))
+    return work(blank, _Setting(model, walkers, ensemble), lowest)
 
 
 class _Setting:
     """An informing model's crowd, where foot placement's stands."""
 
-    def __init__(self, model: WalkerModel, screening: Screening, ensemble: Ensemble) -> None:
-        beside = screening.deciding[RELATIVE]
-        self.indices = beside.covered or range(len(model.case.bridge.modes))
-        case, self.felt = acting_on(model.case, self.indices)
+    def __init__(self, model: WalkerModel, walkers: WalkerChecks, ensemble: Ensemble) -> None:
+        beside = walkers.deciding[RELATIVE]
+        case, self.felt, self.kept = acting_on(model.case, beside.covered or beside.swaying)
         highest = max(1.0, *(case.bridge.modes[index].hertz for index in self.felt))
         step = max(case.run.step, 1 / (STEPS_A_PERIOD * highest))
         self.case = case.varied(run={"step": step, "substep_angle": SUBSTEP_ANGLE})
         self.stretch, self.samples = beside.moving, beside.samples
-        self.ensemble, self.top = ensemble, screening.top
+        self.ensemble, self.top = ensemble, walkers.top
 
     def distinct(self, densities: list[float]) -> list[float]:
         """One density for each crowd size above zero."""
@@ -58,14 +59,12 @@ def _phase(result: ModelResult, setting: _Setting, lowest: float) -> ModelResult
     points = [setting.point(density, setting.samples[:PHASE_SAMPLES]) for density in densities]
     result = result.model_copy(update={"points": points})
     try:
-        onset = confirmed_onset(LinearSystem(setting.case, setting.felt).crowded())
+        onset = confirmed_onset(LinearSystem(setting.case, setting.felt, whole=True).crowded())
     except NotApplicableError as error:
         return result.model_copy(update={"cannot_tell": str(error)})
     if not onset:
         return result
-    index = dict(zip(setting.felt, setting.indices, strict=True)).get(
-        onset.mode - 1, onset.mode - 1
-    )
+    index = setting.kept[onset.mode - 1]
     return result.model_copy(update={"critical_walkers": onset.walkers, "mode": index + 1})
 
 

@@ -1,21 +1,26 @@
 """The single runs of a study, as plain data that can travel to another process and be stored."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from typing import TypedDict
+
+import numpy as np
 
 from crowdsway.analysis.growth import growth_rate
 from crowdsway.analysis.simulate import CEILING
 from crowdsway.analysis.wobble import is_locked
 from crowdsway.c_engine.compiler import engine_digest
 from crowdsway.case.schema import Case
+from crowdsway.case.variables import numbered
 from crowdsway.cosim.compiled_pair import CompiledCoupling
 from crowdsway.cosim.measure import measure
 from crowdsway.digests import digest
 from crowdsway.errors import CrowdswayError
 from crowdsway.study.time_step import coupled_at
 from crowdsway.theory.growth import grows
+from crowdsway.theory.linear import AS_GIVEN, Factors, carried_mass
 from crowdsway.version import __version__
 
 MOST_DOUBLINGS = 2
@@ -70,6 +75,28 @@ class Run:
         """A name for this run's result."""
         rest = self.felt, self.step, self.onset_level, self.ceiling, self.unstable, self.decides
         return digest(self.case, json.dumps(self.settings), repr((rest, self.average_rate is None)))
+
+
+def run_settings(
+    case: Case, walkers: int, samples: Sequence[Factors] = (AS_GIVEN,)
+) -> list[dict[str, float]]:
+    """The FMUs' parameters for a crowd on each drawn bridge.
+
+    An FMU's crowd acts in one direction, so its mass in the others goes into the modal masses.
+    """
+    modes, carried = case.bridge.modes, carried_mass(case, case.stretch)
+    values = (
+        np.array([(m.hertz, m.modal_mass, m.damping_ratio) for m in modes])
+        * np.array(samples)[:, None]
+    )
+    if carried is not None:
+        heavier = 1 + walkers * carried.diagonal() / values[..., 1]
+        values *= heavier[..., None] ** np.array([-0.5, 1, -0.5])
+    names = [numbered(name, k, len(modes)) for k in range(len(modes)) for name in Factors._fields]
+    return [
+        {"walkers": walkers, **dict(zip(names, one.ravel().tolist(), strict=True))}
+        for one in values
+    ]
 
 
 def case_json(case: Case) -> str:

@@ -9,13 +9,14 @@ import numpy as np
 from crowdsway.analysis.wobble import walkers_sway
 from crowdsway.case.schema import Case
 from crowdsway.checks.crowds import area_of, people
+from crowdsway.checks.walker_checks import WalkerChecks
 from crowdsway.checks.walker_models import RELATIVE, acting_on
 from crowdsway.cosim.compiled_pair import CompiledCoupling
 from crowdsway.cosim.run import chunks
 from crowdsway.parallel import in_parallel
 from crowdsway.results.records import Sway, SwayPoint
+from crowdsway.study.runs import run_settings
 from crowdsway.study.time_step import coupled_at, study_step
-from crowdsway.verdict.assessment import Screening
 
 TIMING_SCALES = 0.305, 0.36
 """m, as in its authors' two codes."""
@@ -29,13 +30,13 @@ LOWEST_FED = 0.7
 """Hz. Below this the law damps a mode, and yet bridges have swayed there."""
 
 
-def sway_to_expect(screening: Screening, critical: float | None, cores: int | None) -> Sway | None:
+def sway_to_expect(walkers: WalkerChecks, critical: float | None, cores: int | None) -> Sway | None:
     """From the deciding models' `critical` crowd to the design one; None if that is stable."""
-    beside, design = screening.deciding[RELATIVE], screening.case.assess.design_density
-    lowest = (critical or math.inf) / area_of(screening.case)
+    beside, design = walkers.deciding[RELATIVE], walkers.case.assess.design_density
+    lowest = (critical or math.inf) / area_of(walkers.case)
     if not beside.stages or lowest >= design:
         return None
-    case, felt = acting_on(beside.case, beside.covered)
+    case, felt, _ = acting_on(beside.case, beside.covered)
     case = case.with_gait("step-timing", stretch=beside.moving)
     variants = [
         case.varied(crowd={"timing_scale": scale, "pace_follows_density": paced})
@@ -47,7 +48,7 @@ def sway_to_expect(screening: Screening, critical: float | None, cores: int | No
     jobs = list(product(densities, couplings))
     found = list(in_parallel(lambda job: level(job[1], people(case, job[0])), jobs, workers=cores))
     points = [
-        _point(screening.case, density, found[k * len(couplings) :][: len(couplings)])
+        _point(walkers.case, density, found[k * len(couplings) :][: len(couplings)])
         for k, density in enumerate(densities)
     ]
     return _remarked(points, case, [case.bridge.modes[index].hertz for index in felt])
@@ -60,7 +61,8 @@ def level(
     steps, watched = round(SLICE / coupling.case.run.step), coupling.watched
     ends = [steps * (k + 1) for k in range(MOST_SLICES)]
     sums, slices = np.zeros((2, watched.count)), []
-    with coupling.start({"walkers": walkers} | ({} if seed is None else {"seed": seed})) as pair:
+    (settings,) = run_settings(coupling.case, walkers)
+    with coupling.start(settings | ({} if seed is None else {"seed": seed})) as pair:
         for chunk in chunks(coupling, pair, ends, HIGHEST):
             sums += [watched.squares(x) for x in (chunk.displacement, chunk.acceleration)]
             if chunk.end - 1 in ends:

@@ -1,111 +1,108 @@
-"""All that decides a verdict without time stepping: the guides and the deciding walker models."""
+"""All that decides a verdict without time stepping, and the rule that joins it."""
 
-import math
-from contextlib import suppress
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
+from crowdsway.case import surface
 from crowdsway.case.schema import Case
-from crowdsway.checks.crowds import highest_density
+from crowdsway.checks.crowds import highest_density, limit_at
+from crowdsway.checks.groups import Groups
 from crowdsway.checks.guide_checks import GuideChecks
-from crowdsway.checks.walker_limits import FAR_BELOW, ModelLimits
-from crowdsway.checks.walker_models import (
-    ABSOLUTE,
-    DAMPER,
-    PACED,
-    RELATIVE,
-    entry_densities,
-    walker_models,
-)
-from crowdsway.checks.walker_stability import StagedModel
-from crowdsway.errors import NotApplicableError
-from crowdsway.results.records import Limit
-from crowdsway.walkers.population import JAM_DENSITY
-
-WEAK_SAMPLES = 6
-"""The limit of a mode on its own is looked for on this many drawn bridges, and those tolerated."""
-ABOVE_DESIGN = 1.001
-"""A remedy must leave a limit this far above the design crowd, clear of rounding."""
+from crowdsway.checks.guide_rows import guide_rows
+from crowdsway.checks.walker_checks import WalkerChecks
+from crowdsway.choices import DIRECTIONS
+from crowdsway.guides import CHECKS, GROUP_CHECKS
+from crowdsway.guides.guide import ACCELERATION
+from crowdsway.results.records import Check, Limit, ModelResult, ModeSummary
+from crowdsway.structure.resonances import Structure
 
 
-class Screening:
-    """For a prepared case. Limits are looked for up to `top`, which is past the design crowd.
+class Assessment:
+    """Of a prepared case. It has `walkers` only if the deck moves sideways.
 
-    If only the `verdict` is wanted, the stronger samples' onsets above that are left out.
+    If only the `verdict` is wanted, work that cannot change it is left out.
     """
 
     def __init__(self, case: Case, verdict: bool = False) -> None:
-        self.case, self.guides, self.top = case, GuideChecks(case), highest_density(case)
-        self.most = max(JAM_DENSITY, self.top)
-        self.models = walker_models(case)
-        reaches = {model.reach for model in self.models if model.reach}
-        entries = {reach: entry_densities(case, reach).tolist() for reach in reaches}
-        self.deciding = {
-            model.name: ModelLimits(
-                model,
-                self.guides.modes,
-                entries[model.reach],
-                self.top,
-                self.most,
-                verdict,
-            )
-            for model in self.models
-            if model.reach
-        }
+        self.case, self.top, self.structure = case, highest_density(case), Structure(case)
+        self.guides = GuideChecks(case, self.structure)
+        lateral, vertical = (self.guides.stretches.get(one) for one in DIRECTIONS[:2])
+        self.walkers = WalkerChecks(case, self.structure, lateral, verdict) if lateral else None
+        self.groups = Groups(case, self.structure, vertical.lobes) if vertical else None
+        self.governing = {one.name for one in (*CHECKS, *GROUP_CHECKS) if case.assess.governs(one)}
 
     @cached_property
-    def meets_guides(self) -> bool:
-        """Whether every governing guide is met up to the design crowd."""
-        return self.guides.holds(self.case.assess.design_density)
+    def group_rows(self) -> list[Check]:
+        """Of every class."""
+        return self.groups.rows() if self.groups else []
+
+    @cached_property
+    def rows(self) -> list[Check]:
+        """Of the guides' crowds and groups."""
+        return guide_rows(self.guides) + self.group_rows
 
     @cached_property
     def guide_limits(self) -> list[Limit]:
-        """Of every guide that can fail, governing or not, for every mode that it limits."""
-        return [
-            limit
-            for mode in self.guides.modes.each
-            for guide in self.guides.failing
-            if (limit := self.guides.limit(guide, mode, self.top))
-        ]
+        """Of every guide that can fail, governing or not. A group that fails leaves no crowd."""
+        found = self.guides.limits(self.top)
+        for row in sorted(self.group_rows, key=lambda row: -(row.utilisation or 0.0)):
+            if self.groups and row.design and row.status == "fail":
+                span = self.groups.lobes[row.mode - 1].span
+                ways = row.model_dump(include={"direction", "load_direction"})
+                limit = limit_at(self.case, 0.0, row.guide, "guide", row.mode, span)
+                found.append(limit.model_copy(update=ways))
+        return sorted(found, key=lambda limit: limit.density)
 
-    def to_run(self) -> list[str]:
-        """The models whose limits runs must test.
+    def limits(self, models: Sequence[ModelResult]) -> list[Limit]:
+        """Those of the deciding models and the governing guides, the lowest first."""
+        limits = [model.limit for model in models if model.decides and model.limit]
+        limits += [limit for limit in self.guide_limits if limit.source in self.governing]
+        return sorted(limits, key=lambda limit: limit.density)
 
-        They are each control, and again at the density's pace if that is worse and near a limit.
-        """
+    def objections(self, limits: Sequence[Limit]) -> list[Limit]:
+        """For each check whose limit is below the crowd that it must carry, its lowest."""
+        lowest: dict[str, Limit] = {}
+        for limit in sorted(limits, key=lambda limit: limit.density):
+            if limit.density < self.case.assess.density_for(limit.source):
+                lowest.setdefault(limit.title, limit)
+        return list(lowest.values())
 
-        def badness(name: str) -> tuple[float, float, float]:
-            limits = self.deciding[name]
-            with suppress(NotApplicableError):
-                if limits.stages:
-                    density, onset = limits.density, sorted(limits.onsets)[limits.tolerated][0]
-                    peak = max([FAR_BELOW, *limits.discomforts.values()])
-                    return density, min(onset, self.top), -peak
-            return math.inf, math.inf, 0.0
-
-        usual = [RELATIVE, ABSOLUTE]
-        return usual + [name + PACED for name in usual if badness(name + PACED) < badness(name)]
-
-    def advising(self, name: str) -> ModelLimits | None:
-        """A model on the modes that are too high for it to decide under the design crowd."""
-        deciding, design = self.deciding[name], self.case.assess.design_density
-        low = {k for stage in deciding.stages if stage.start <= design for k in stage.felt}
-        entries = [math.inf if k in low else 0.0 for k in range(len(self.case.bridge.modes))]
-        if name == DAMPER or name.endswith(PACED) or min(entries):
-            return None
-        most = 1.01 * self.top if deciding.stages else self.most
-        return ModelLimits(deciding.model, self.guides.modes, entries, self.top, most)
-
-    def mode_limit(self, name: str, index: int, below: float) -> float:
-        """What a model allows if the crowd acts on one mode only; infinity past `below`."""
-        whole = self.deciding[name]
-        entries = np.full(len(self.case.bridge.modes), np.inf)
-        entries[index] = min(stage.start for stage in whole.stages if index in stage.felt)
-        alone = StagedModel(whole.model, self.guides.modes, entries.tolist(), below)
-        if not alone.stages:
-            return math.inf
-        weak = [whole.samples[k] for k in whole.weakest[: WEAK_SAMPLES + whole.tolerated]]
-        return sorted(alone.unstable_from(one, alone.moving, below) for one in weak)[
-            whole.tolerated
-        ]
+    def modes(self, models: list[ModelResult]) -> list[ModeSummary]:
+        """One entry a mode. Those that move sideways come first."""
+        bridge, empty, limits = self.case.bridge, self.structure.empty, self.limits(models)
+        peaks = np.abs([surface.peaks(bridge, one) for one in DIRECTIONS]).T
+        accelerations = {one.name for one in GROUP_CHECKS} | {
+            (one.name, one.direction) for one in CHECKS if one.quantity == ACCELERATION
+        }
+        reached: dict[int, float] = {}
+        for row in self.rows:
+            if (
+                row.design
+                and row.governs
+                and {row.guide, (row.guide, row.direction)} & accelerations
+            ):
+                reached[row.mode] = max(reached.get(row.mode, 0.0), row.result or 0.0)
+        found = []
+        for index, (mode, peak) in enumerate(zip(bridge.modes, peaks, strict=True)):
+            limit = next((limit for limit in limits if limit.mode == index + 1), None)
+            ratio = min(float(empty.ratio[empty.parts[:, index]].min()), 1.0)
+            found.append(
+                ModeSummary(
+                    mode=index + 1,
+                    name=mode.name,
+                    frequency=mode.hertz,
+                    modal_mass=mode.modal_mass / peak.max() ** 2,
+                    damping_ratio=mode.damping_ratio,
+                    with_dampers=float(f"{ratio:.7g}"),
+                    walker_models_decide=bool(
+                        self.walkers and self.walkers.covering(index, models)
+                    ),
+                    limit=self.walkers.mode_limit(index, models, limit) if self.walkers else limit,
+                    direction=DIRECTIONS[peak.argmax()],
+                    directions=mode.directions,
+                    peak_acceleration=reached.get(index + 1) or None,
+                )
+            )
+        return sorted(found, key=lambda mode: "lateral" not in mode.directions)

@@ -1,99 +1,98 @@
-"""The rule that turns limits into a verdict, and what is said beside it."""
+"""What is said beside a verdict: doubts, which forbid a pass, then advice and assumptions."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 from crowdsway.case.schema import Case
-from crowdsway.case.slips import Slip, find_slips
+from crowdsway.case.slips import find_slips
+from crowdsway.checks.groups import bridge_class
 from crowdsway.checks.walker_models import HIGHEST_DECIDED, entry_densities
-from crowdsway.guides import uk_annex
-from crowdsway.results.records import Check, Limit, ModelResult, titled
-from crowdsway.verdict.assessment import Screening
+from crowdsway.guides import highest_checked, hivoss, setra, uk_annex, uk_vertical
+from crowdsway.results.records import ModelResult
+from crowdsway.verdict.assessment import Assessment
 
-DASHPOT_CAVEAT = (
-    "A dashpot does less if the deck yields locally around it, most of all near a support or on a "
-    "cable-like deck. Only the listed modes show that: list several above those that matter."
-)
-_CAUSES = {"instability": "stable", "comfort": "comfortable", "guide": "met"}
+BEYOND = 1.2
+"""A slip counts in a mode up to this many times the highest frequency that a guide checks."""
 
 
-def advise(
-    given: Case, informing: Sequence[Limit], models: Sequence[ModelResult], checks: Sequence[Check]
-) -> list[str]:
-    """What does not decide but should be known."""
-    higher = [model.limit for model in models if model.limit and not model.decides]
-    advice = [
-        f"{line} No crowd has been seen to make a mode above {HIGHEST_DECIDED:g} Hz sway, so this "
-        "does not decide."
-        for line in objections(given, higher)
-    ]
-    advice += [f"{line} This guide only informs." for line in objections(given, informing)]
-    if any(c.guide == uk_annex.PROVISION.name and c.status == "assess" for c in checks):
-        advice.append("The UK annex's 2020 amendment asks that dampers can be fitted later.")
-    if given.bridge.dashpots:
-        advice.append(DASHPOT_CAVEAT)
-    if given.crowd.stretch and given.stretch != (0.0, given.bridge.span):
-        first, last = given.stretch
-        advice.append(
-            f"Only a crowd between {first:g} and {last:g} m was assessed, as the case says."
-        )
-    return advice
+class Note(NamedTuple):
+    """Its `kind` names a sentence in `report.sentences`, which the `facts` fill in."""
+
+    kind: str
+    facts: dict[str, Any]
 
 
-def objections(case: Case, limits: Sequence[Limit]) -> list[str]:
-    """One sentence for each source whose lowest limit is below the design crowd."""
-    lowest: dict[str, Limit] = {}
-    for limit in sorted(limits, key=lambda limit: limit.density):
-        lowest.setdefault(limit.source, limit)
-    return [
-        f"{titled(limit.source, limit.direction)}: "
-        + (
-            f"{_CAUSES[limit.cause]} in mode {limit.mode} only up to "
-            f"{limit.density:g} per m² ({_people(limit)})."
-            if limit.density
-            else f"not met in mode {limit.mode}, even with no crowd."
-        )
-        for limit in lowest.values()
-        if limit.density < case.assess.design_density
-    ]
-
-
-def _people(limit: Limit) -> str:
-    where = " between {:.0f} and {:.0f} m".format(*limit.stretch)
-    return f"{limit.stretch_walkers:,} people{where * (limit.stretch_walkers < limit.walkers)}"
-
-
-def doubts(
-    given: Case, screening: Screening, limits: Sequence[Limit], models: Sequence[ModelResult]
-) -> Iterator[str]:
+def doubts(given: Case, found: Assessment, models: Sequence[ModelResult]) -> Iterator[Note]:
     """Where nothing objects but the evidence or the input is in doubt, the answer is not a pass."""
-    criteria, modes = given.assess.criteria, screening.guides.modes.each
+    settings, criteria, guides = given.assess, given.assess.criteria, found.guides
     for model in models:
         if model.decides and model.cannot_tell:
-            yield f"{model.name} cannot tell, and sets no limit here: {model.cannot_tell}."
-    lowest = criteria.values["arup_range"][0]
-    for number, mode in enumerate(given.bridge.modes, 1):
-        if mode.hertz < lowest and not modes[number - 1].places.still:
-            yield (
-                f"Mode {number}, at {mode.hertz:.3g} Hz, is below {lowest:g} Hz, where no model "
-                "has been checked against a crowd."
-            )
-    entries = entry_densities(screening.case, criteria["en1990_frequency"])
+            yield Note("model", {"model": model})
+    lowest, lateral = criteria.values["arup_range"][0], guides.stretches.get("lateral")
+    for index, mode in enumerate(given.bridge.modes):
+        if lateral and index in lateral.lobes and mode.hertz < lowest and not lateral.still[index]:
+            yield Note("low mode", {"mode": index + 1, "hertz": mode.hertz, "lowest": lowest})
+    # Walker models decide sideways. Only one guide looks along the deck, so it may be left out.
+    governed = {c.load for c in guides.checks if c.otherwise == "fail" and settings.governs(c)}
+    governed |= {"vertical" for row in found.group_rows if row.governs}
+    objecting = found.objections(found.guide_limits)
+    along = any("longitudinal" in (one.direction, one.load_direction) for one in objecting)
+    for direction, matters in (("vertical", "vertical" in guides.loads), ("longitudinal", along)):
+        if matters and direction not in governed:
+            yield Note("no guide", {"direction": direction})
     for slip in find_slips(given):
-        if slip.flatters is not None and entries[slip.flatters] <= screening.top:
-            yield too_good(slip)
-    yield from denser_crowd(given, limits)
-
-
-def too_good(slip: Slip) -> str:
-    """The doubt that a flattering input raises."""
-    return f"This looks too good to rely on. {slip.message}{'.' * (slip.message[-1] != '?')}"
-
-
-def denser_crowd(given: Case, limits: Sequence[Limit]) -> Iterator[str]:
-    """The doubt that the case's own crowd raises, if it is denser than the bridge carries."""
+        if slip.flatters is not None and any(
+            entry_densities(
+                found.case, found.structure, BEYOND * highest_checked(one, criteria), one
+            )[slip.flatters]
+            <= slip.lighter * found.top
+            for one in given.bridge.modes[slip.flatters].directions
+        ):
+            yield Note("too good", {"message": slip.message + "." * (slip.message[-1] != "?")})
     own = given.crowd.density or 0.0
-    if any(given.assess.design_density <= limit.density < own for limit in limits):
-        yield (
-            f"The bridge does not carry crowd.density = {own:g} per m². If that is the crowd to "
-            "design for, give it as assess.design_density."
-        )
+    if any(settings.design_density <= limit.density < own for limit in found.limits(models)):
+        yield Note("denser crowd", {"density": own})
+
+
+def advice(given: Case, found: Assessment, models: Sequence[ModelResult]) -> Iterator[Note]:
+    """What does not decide but should be known."""
+    for model in models:
+        if model.lowered_by_runs and model.limit:
+            yield Note("lowered", {"model": model})
+        if apart := [check for check in model.cross_checks if not check.agrees]:
+            yield Note("runs differ", {"model": model, "check": apart[0]})
+    for limit in found.objections([one.limit for one in models if one.limit and not one.decides]):
+        yield Note("high mode", {"limit": limit, "highest": HIGHEST_DECIDED})
+    for limit in found.objections(found.guide_limits):
+        if limit.source not in found.governing:
+            yield Note("informs", {"limit": limit})
+    if any(row.guide == uk_annex.PROVISION.name and row.status == "assess" for row in found.rows):
+        yield Note("provision", {})
+    yield from _between_harmonics(found)
+    if given.bridge.dashpots:
+        yield Note("dashpots", {})
+
+
+def assumptions(given: Case, found: Assessment) -> Iterator[Note]:
+    """What the case left unsaid."""
+    settings, ways = given.assess, {(one.load, one.direction) for one in found.guides.checks}
+    if found.groups and not settings.bridge_class:
+        yield Note("class", {"name": uk_vertical.CLASSES[bridge_class(given)]})
+    if found.groups and not settings.site_factors:
+        yield Note("site", {})
+    unsaid = [
+        name for name in (hivoss.NAME, setra.NAME) if name not in (settings.comfort_classes or {})
+    ]
+    if unsaid and ways - {("lateral", "lateral")}:
+        yield Note("comfort", {"guides": " and ".join(unsaid)})
+
+
+def _between_harmonics(found: Assessment) -> Iterator[Note]:
+    """HiVoSS has no load there, yet no frequency is sure to within the gap's half width."""
+    values = found.guides.criteria.values
+    low, high = values["hivoss_vertical_psi"][-1], values["hivoss_vertical_second_psi"][0]
+    own = [row for row in found.rows if row.title == f"{hivoss.NAME}, vertical" and row.design]
+    for mode, hertz in {row.mode: row.frequency for row in own if not row.with_crowd_mass}.items():
+        if low <= hertz <= high:
+            facts = {"low": low, "high": high, "down": 1 - low / hertz, "up": high / hertz - 1}
+            yield Note("gap", {"mode": mode, "hertz": hertz} | facts)

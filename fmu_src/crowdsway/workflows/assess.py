@@ -1,18 +1,32 @@
 """An assessment and the files that present it."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from crowdsway.arrays import plain
-from crowdsway.assessment.study import study
 from crowdsway.case.schema import Case
 from crowdsway.case.storage import CaseLike, as_case, case_text
+from crowdsway.digests import digest
 from crowdsway.files import check_targets, json_text, write_files
-from crowdsway.parallel import Progress, no_progress, small_matrices
+from crowdsway.parallel import Progress, no_progress, part_of, small_matrices
+from crowdsway.remedy.search import find_remedy
 from crowdsway.report.assessment_page import report_page
 from crowdsway.report.assessment_tables import TABLES, assessment_tables
-from crowdsway.results.findings import Results
+from crowdsway.results.findings import FORMAT, Results
+from crowdsway.results.records import Envelope
+from crowdsway.study import bounce
+from crowdsway.study.ensemble import Ensemble
+from crowdsway.study.envelope import envelope
 from crowdsway.study.journal import NAME as JOURNAL
+from crowdsway.study.journal import Journal
+from crowdsway.study.runs import case_json, software
+from crowdsway.study.study import confirmation, runs_agree, tested_models
+from crowdsway.study.sway import sway_to_expect
+from crowdsway.study.workers import open_workers
+from crowdsway.verdict.assessment import Assessment
+from crowdsway.verdict.inputs import prepared
+from crowdsway.workflows.findings import findings
 
 REMEDY, DASHPOT_REMEDY = "remedy.toml", "remedy-dashpots.toml"
 FILES = ("report.html", "results.json", *TABLES, REMEDY, DASHPOT_REMEDY, JOURNAL)
@@ -43,7 +57,7 @@ def assess(
     """
     case, folder = as_case(case), Path(out)
     check_targets([folder / name for name in FILES], case.inputs)
-    results = study(case, folder, scheduler, plain(cores), fresh, progress)
+    results = _study(case, folder, scheduler, plain(cores), fresh, progress)
     contents = {
         "report.html": report_page(results),
         "results.json": json_text(results.model_dump()),
@@ -55,6 +69,50 @@ def assess(
     for name in {REMEDY, DASHPOT_REMEDY} - contents.keys() if fresh else ():
         (folder / name).unlink(missing_ok=True)  # It would belong to the study that was discarded.
     return results
+
+
+def _study(
+    given: Case,
+    folder: Path,
+    scheduler: str | None,
+    cores: int | None,
+    fresh: bool,
+    progress: Progress,
+) -> Results:
+    """Find the limits as `check` does, let runs lower them, and look for a remedy on failure."""
+    case = prepared(given)
+    found, remedy, sway = Assessment(case), None, None
+    with open_workers(scheduler, cores) as workers:
+        # The title block is left out, so that signing a report does not cost its runs.
+        journal = Journal(folder, digest(case_json(given.varied(report=None)), software()), fresh)
+        ensemble = Ensemble(case, journal, workers)
+        models = tested_models(found, ensemble, cores, part_of(progress, 0, 0.6))
+        known = findings(given, found, models)
+        if known.verdict == "fail":
+            if found.walkers:
+                sway = sway_to_expect(found.walkers, known.critical_walkers, cores)
+            reasons = {mode.mode: mode.limit.title for mode in known.modes if mode.limit}
+            remedy, damped = find_remedy(
+                given, found, reasons, partial(runs_agree, ensemble), part_of(progress, 0.6, 1)
+            )
+            if damped and damped.walkers:
+                shown = confirmation(ensemble, damped.walkers), envelope(damped.walkers)
+                remedy = remedy.model_copy(update={"confirmation": shown[0], "envelope": shown[1]})
+    response = bounce.simulated_response(case, cores)
+    seeds = ensemble.seeds if found.walkers else case.crowd.seeds(bounce.SEEDS)
+    return Results(
+        **dict(known),
+        format=FORMAT,
+        comfort_limits=ensemble.comfort_limits if found.walkers else [],
+        onset_level=ensemble.onset_level,
+        envelope=envelope(found.walkers) if found.walkers else Envelope(time=[], acceleration=[]),
+        remedy=remedy,
+        sway=sway,
+        vertical_response=response,
+        step=max(ensemble.steps, default=case.run.step),
+        runs=len(ensemble.used) + bounce.SEEDS * len(response),
+        seeds=(seeds[0], seeds[-1]),
+    )
 
 
 def remedy_cases(results: Results) -> dict[str, dict[str, Any]]:

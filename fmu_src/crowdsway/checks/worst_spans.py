@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from crowdsway.arrays import Floats
-from crowdsway.checks.crowds import Stretch, area_of
+from crowdsway.case.shapes import Stretch
+from crowdsway.checks.crowds import area_of
 from crowdsway.checks.walker_stability import StagedModel
 from crowdsway.structure.lobes import runs_between
 from crowdsway.theory.estimate import MARGIN, Estimate
@@ -44,7 +45,7 @@ def _runs(model: StagedModel, factors: Factors, density: float) -> list[Stretch]
     bridge, walkers = model.crowded(factors, density)
     if walkers <= bridge.surely_stable:
         return []
-    ends = [end for index in model.covered for end in model.modes.each[index].places.lobe_ends]
+    ends = [end for index in model.covered for end in model.stretches.lobes[index].ends]
     return [(first, last) for first, last in runs_between(ends, model.case.stretch).tolist()]
 
 

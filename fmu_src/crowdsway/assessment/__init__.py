@@ -1,1 +1,0 @@
-"""From a case to a verdict: guide checks, ensembles and the remedy."""

@@ -1,1 +1,0 @@
-"""What would make a failing bridge pass: more damping, tuned dampers, or dashpots."""

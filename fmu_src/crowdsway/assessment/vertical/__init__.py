@@ -1,1 +1,0 @@
-"""Vertical vibration: the guides' crowds and groups, a simulated crowd, and the remedy."""

@@ -1,0 +1,128 @@
+"""Where a crowd is tried for each mode: on runs of the lobes of the response at its resonances."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from crowdsway.arrays import Floats, Integers, Mask
+from crowdsway.case.shapes import Stretch
+from crowdsway.choices import Direction
+from crowdsway.structure.lobes import STILL, Lobes
+from crowdsway.structure.receptance import Loading, crests, sizes
+from crowdsway.structure.resonances import Resonances, Structure, quadratic
+from crowdsway.structure.walkway import Pieces
+
+READ_AT = 3
+LIVELY = 0.5
+"""Lobes are taken from the response at that many crests, down to this share of the highest."""
+
+
+def loading(
+    structure: Structure,
+    found: Resonances,
+    entries: Integers,
+    direction: Direction,
+    areas: Floats,
+    products: Floats,
+) -> Loading:
+    """Loads in a direction, each on its own areas and at the resonance indexed in `entries`."""
+    state, omega, vectors = found.state[entries], found.omega[entries], found.vectors[entries]
+    deck = vectors[:, : structure.modes]
+    pushed = np.sqrt(quadratic(deck, products).clip(0))
+    inertia = quadratic(vectors, found.mass[state])
+    own = deck * (pushed / (2 * found.ratio[entries] * omega**2 * inertia))[:, None]
+    receptance = structure.receptance(found, state, omega)[:, : structure.modes]
+    return Loading(receptance, structure.walkway.patches[direction], areas, products, own)
+
+
+class Place(NamedTuple):
+    """Where a crowd is tried at the resonances of the mode with this index.
+
+    It is `moving` if it leaves out only deck that the mode does not move at all, and `still` if the
+    case's whole stretch hardly moves. `span` is the length of the mode's liveliest lobe.
+    """
+
+    pieces: Pieces
+    mode: int
+    moving: bool
+    still: bool
+    span: float
+
+    @property
+    def stretch(self) -> Stretch:
+        """From its first piece to its last."""
+        return self.pieces[0][0], self.pieces[-1][1]
+
+
+class Stretches:
+    """For a load in one direction within a `stretch`: the `places` to try, the shortest first.
+
+    `lobes` has those of each mode's main resonance, by the index of each mode that moves that way.
+    """
+
+    def __init__(self, structure: Structure, direction: Direction, stretch: Stretch) -> None:
+        walkway, found = structure.walkway, structure.empty
+        self.walkway, self.direction, self.stretch = walkway, direction, stretch
+        points, areas = walkway.points[direction], walkway.areas(direction, (stretch,))
+        entries = np.flatnonzero(~found.between)
+        loads = loading(
+            structure, found, entries, direction, areas, walkway.products(direction, areas)
+        )
+        shapes = sizes(found.vectors[entries, : structure.modes], points)
+        own = self._lobes(loads, points, shapes.argmax(axis=1)[:, None], shapes[:, :1] >= 0)
+        every = [list(lobes) for lobes in own]
+        for read in walkway.points.values():
+            likely = loads.likely(read)
+            at = crests(likely, READ_AT)
+            heights = np.take_along_axis(likely, at, 1)
+            wanted = heights > LIVELY**2 * heights[:, :1]
+            wanted &= (at != shapes.argmax(axis=1)[:, None]) | (read is not points)
+            for lobes, more in zip(every, self._lobes(loads, read, at, wanted), strict=True):
+                lobes += more
+        runs = [{run for one in lobes for run in one.runs(stretch)} for lobes in every]
+
+        inside = (walkway.stations >= stretch[0]) & (walkway.stations <= stretch[1])
+        self._by_station = by_station = (
+            np.abs(points).reshape(structure.modes, -1, inside.size).max(axis=1)
+        )
+        self.lobes: dict[int, Lobes] = {}
+        self.places: list[Place] = []
+        self.still = by_station[:, inside].max(axis=1) < STILL * by_station.max(axis=1)
+        for mode in np.flatnonzero(by_station.any(axis=1)).tolist():
+            taking_part = np.flatnonzero(found.parts[entries, mode])
+            weights = found.shares[taking_part, mode] * shapes[taking_part].max(axis=1)
+            self.lobes[mode] = own[taking_part[weights.argmax()]][0]
+            repeated = np.isclose(structure.hertz, structure.hertz[mode], rtol=1e-6)
+            moving = (self.moving(np.flatnonzero(repeated).tolist()),)
+            tried = {(stretch,), moving}.union(*(runs[k] for k in taking_part))
+            facts = bool(self.still[mode]), float(np.ptp(self.lobes[mode].span))
+            for run in sorted(tried, key=lambda run: (np.diff(run).sum().round(6), run)):
+                self.places.append(Place(run, mode, run == moving, *facts))
+
+    def core(self, mode: int) -> Stretch:
+        """The shortest run on which a crowd feeds this mode nearly all that it can."""
+        return self.lobes[mode].core(self.stretch)
+
+    def moving(self, modes: Sequence[int]) -> Stretch:
+        """The stretch, less any deck at its ends that none of these modes moves."""
+        x, (first, last), shapes = (
+            self.walkway.stations,
+            self.stretch,
+            self._by_station[list(modes)],
+        )
+        moves = (shapes > 1e-9 * shapes.max(axis=1, keepdims=True)).any(axis=0)
+        cells = np.flatnonzero((moves[1:] | moves[:-1]) & (x[1:] > first) & (x[:-1] < last))
+        return (float(x[cells[0]]), float(x[cells[-1] + 1])) if cells.size else self.stretch
+
+    def _lobes(
+        self, loads: Loading, points: Floats, at: Integers, wanted: Mask
+    ) -> list[list[Lobes]]:
+        """For each resonance, those of the influence of its `wanted` points."""
+        modal, phase = loads.influence(points, at)
+        in_phase, walkway = (modal * np.exp(-1j * phase)[..., None]).real, self.walkway
+        lanes, widths = walkway.lanes[self.direction], walkway.widths[self.direction]
+        return [
+            [Lobes(walkway.stations, np.tensordot(one, lanes, 1), widths) for one in rows[kept]]
+            for rows, kept in zip(in_phase, wanted, strict=True)
+        ]
