@@ -9,8 +9,9 @@ from crowdsway import limits
 from crowdsway.case.components import AnyComponent
 from crowdsway.numpy_engine.variables import TIME, start_values
 
+_KERNELS = "kernel_baseline", "kernel_avx2", "kernel_avx512"
 UNITS = {
-    "crowd": ("kernel_baseline", "kernel_avx2", "kernel_avx512", "crowd", "population", "order"),
+    "crowd": (*_KERNELS, "crowd", "schedule", "population", "order"),
     "bridge": ("bridge", "structure"),
     "probe": ("probe",),
 }

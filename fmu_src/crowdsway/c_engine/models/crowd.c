@@ -16,31 +16,6 @@ static void crowd_free(void *model) {
     free(crowd);
 }
 
-static void note_count(Crowd *crowd) {
-    crowd->values[WALKERS_PRESENT] = (double)crowd->table.count;
-    crowd->pace = crowding_factor(crowd);
-}
-
-static void resize(Crowd *crowd, size_t count) {
-    set_count(crowd, count);
-    note_count(crowd);
-    substep(crowd, crowd->port_count, 0, 0);
-}
-
-/* Pass the stages of the schedule that are due, and tell whether there was one. */
-static bool pass_stages(Crowd *crowd) {
-    const Reals *times = &crowd->plan->schedule_times;
-    const size_t before = crowd->stages_done;
-    while (crowd->stages_done < times->size &&
-           times->at[crowd->stages_done] <= crowd->carried[ELAPSED] * (1 + 1e-9))
-        crowd->stages_done++;
-    return crowd->stages_done > before;
-}
-
-static size_t scheduled_count(const Crowd *crowd) {
-    return (size_t)crowd->plan->schedule_walkers.at[crowd->stages_done - 1];
-}
-
 /* Room for `count` and for the whole schedule, so that no step allocates. */
 static Error reserve(Crowd *crowd, size_t count) {
     const Integers *stages = &crowd->plan->schedule_walkers;
@@ -126,10 +101,6 @@ static Error crowd_create(const void *plan, double *values, Isa isa, const Saved
     if (error) crowd_free(crowd);
     else *model = crowd;
     return error;
-}
-
-void follow_schedule(Crowd *crowd) {
-    if (pass_stages(crowd)) resize(crowd, scheduled_count(crowd));
 }
 
 static Error crowd_step(void *model, double step) {

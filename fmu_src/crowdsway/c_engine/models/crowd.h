@@ -5,6 +5,9 @@
 #include "deck_motion.h"
 #include "ports.h"
 
+/* The layout of `carried`. */
+enum { ELAPSED, FIRST_MOTION };
+
 typedef struct {
     const CrowdPlan *plan;
     const Kernel *kernel;
@@ -26,9 +29,6 @@ typedef struct {
 } Crowd;
 
 extern const ModelClass crowd_class;
-
-/* Take on the size of any stage of the schedule that is due. */
-void follow_schedule(Crowd *crowd);
 
 /* population.c */
 Error check_population(Crowd *crowd);
