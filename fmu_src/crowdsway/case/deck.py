@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from crowdsway.arrays import Floats
-from crowdsway.case import surface
+from crowdsway.case import nodes, surface
 from crowdsway.case.bridge import MOTION_KEYS, Mode
 from crowdsway.case.fields import Section
 from crowdsway.case.schema import Case
@@ -40,13 +40,6 @@ def shape_products(case: Case, stretch: Stretch) -> Floats:
     return surface.mean_products(case.bridge, case.crowd.pushes, stretch)
 
 
-def mean_products(stations: Floats, shapes: Floats) -> Floats:
-    """The same along a line, for any rows of values that are straight between the stations."""
-    weight = np.diff(stations) / (stations[-1] - stations[0])
-    middle, rise = (shapes[:, 1:] + shapes[:, :-1]) / 2, np.diff(shapes)
-    return (middle * weight) @ middle.T + (rise * weight) @ rise.T / 12
-
-
 def mean_square_shapes(case: Case, stretch: Stretch) -> Floats:
     """The mean of `φ²` over a stretch, for each mode."""
     return np.diag(shape_products(case, stretch))
@@ -67,10 +60,13 @@ def watched_shapes(case: Case) -> Floats:
 
 
 def node_positions(case: Case) -> Floats:
-    """Where the FE model's deck nodes are."""
-    if case.ports.count:
-        return np.linspace(0, case.bridge.span, case.ports.count)
-    return np.array(case.ports.positions, dtype=np.float64)
+    """Where along the deck the FE model's nodes are, in the order of the ports."""
+    return nodes.points(case.bridge, case.ports)[0]
+
+
+def shapes_at_nodes(case: Case) -> Floats:
+    """The shapes' values at those nodes, with shape (modes, nodes)."""
+    return shapes_at(case, *nodes.points(case.bridge, case.ports))
 
 
 def normalised(case: Case) -> Case:

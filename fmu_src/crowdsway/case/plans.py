@@ -6,7 +6,8 @@ import numpy as np
 
 from crowdsway.arrays import Floats
 from crowdsway.bridge.plan import BridgePlan
-from crowdsway.case import deck, surface
+from crowdsway.case import deck, nodes, surface
+from crowdsway.case.grid import Grid
 from crowdsway.case.schema import FEWEST_STEPS_A_PERIOD, Case
 from crowdsway.walkers import GAITS
 from crowdsway.walkers.deck_motion import INPUTS
@@ -19,7 +20,8 @@ _DIRECTIONS = {"forward": 1, "backward": -1, "both": 0}
 def crowd_plan(case: Case, gait: Gait | None = None, input: str = INPUTS[0]) -> CrowdPlan:
     """The crowd's ports, stretch and schedule. `gait` stands in for the case's own law."""
     crowd, gait = case.crowd, gait or case.crowd.gait
-    stations, shapes = port_shapes(case)
+    grid, on_grid = port_shapes(case)
+    shapes = on_grid.swapaxes(1, 2).reshape(len(on_grid), -1)
     # A hat is zero along most of the deck; modes all keep the whole stretch.
     bands = [np.flatnonzero((shape != 0) | (case.ports.kind == "modal")) for shape in shapes]
     edges = [(int(band[0]), int(band[-1]) + 1) if band.size else (0, 1) for band in bands]
@@ -28,7 +30,7 @@ def crowd_plan(case: Case, gait: Gait | None = None, input: str = INPUTS[0]) -> 
     return CrowdPlan(
         law=list(GAITS).index(crowd.model),
         nodal=int(case.ports.kind == "nodal"),
-        stations=_flat(stations),
+        stations=_flat(grid.stations_by_area()),
         band_start=tuple(first for first, _ in edges),
         band_size=tuple(end - first for first, end in edges),
         band_values=_flat(np.concatenate(values)),
@@ -44,30 +46,29 @@ def crowd_plan(case: Case, gait: Gait | None = None, input: str = INPUTS[0]) -> 
         peaks=_flat(np.abs(shapes).max(axis=1)),
         longest_step=1.001 * max(1 / (FEWEST_STEPS_A_PERIOD * lowest), case.run.step),
         paced_area=(case.area or 0.0) if crowd.pace_follows_density else 0.0,
+        lines=len(grid.offsets),
+        line_shares=_flat(grid.line_shares()),
     )
 
 
-def port_shapes(case: Case) -> tuple[Floats, Floats]:
-    """Stations across the crowded stretch, and each port's shape at them."""
-    if case.ports.kind == "modal":
-        stations = deck.stations_in(case, case.stretch)
-        return stations, deck.shapes_at(case, stations)
-    nodes = deck.node_positions(case)
-    # An end of the deck without a node is a support: the outermost hat falls to zero there.
-    knots = np.union1d(nodes, [0.0, case.bridge.span])
-    stations = surface.within(nodes, case.stretch)
-    return stations, np.array([np.interp(stations, knots, knots == node) for node in nodes])
+def port_shapes(case: Case) -> tuple[Grid, Floats]:
+    """A grid on the crowded stretch, and each port's shape on it."""
+    bridge = case.bridge
+    if case.ports.kind == "nodal":
+        return nodes.hats(bridge, case.ports, case.stretch)
+    stations = deck.stations_in(case, case.stretch)
+    offsets = surface.lines(bridge, case.crowd.pushes, stations)
+    grid = Grid(stations, offsets, bridge.width_at(stations))
+    return grid, deck.shapes_at(case, stations, offsets)
 
 
 def bridge_plan(case: Case, felt: Sequence[int] | None = None) -> BridgePlan:
-    """The bridge's shapes at its ports, dampers and dashpots."""
+    """The bridge's shapes at its ports, dampers and dashpots. Only `felt` modes move the ports."""
     case.needs_modes()
     bridge = case.bridge
-    nodal = case.ports.kind == "nodal"
-    at_ports = (
-        deck.shapes_at(case, deck.node_positions(case)) if nodal else np.eye(len(bridge.modes))
-    )
-    at_ports = at_ports if felt is None else at_ports[:, list(felt)]
+    at_ports = np.eye(len(bridge.modes))[:, slice(None) if felt is None else list(felt)]
+    if case.ports.kind == "nodal":
+        at_ports = np.where(at_ports.any(axis=1, keepdims=True), deck.shapes_at_nodes(case), 0.0)
     share = deck.mean_square_shapes(case, case.stretch) if bridge.loaded else 0 * at_ports[:, 0]
     return BridgePlan(
         ports=at_ports.shape[1],

@@ -264,6 +264,7 @@ class Case(Section):
         ):
             if at and max(at) > bridge.span * (1 + 1e-9):
                 raise problem(key, f"beyond the deck's {bridge.span:g} m")
+        ports.check_offsets(bridge)
         if bridge.loaded and crowd.schedule:
             raise problem("bridge.loaded", "a loaded bridge cannot follow crowd.schedule")
         lowest = min((mode.hertz for mode in bridge.modes), default=0.0)

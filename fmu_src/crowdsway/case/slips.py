@@ -7,10 +7,11 @@ from typing import Protocol
 
 import numpy as np
 
-from crowdsway.case import surface
+from crowdsway.case import nodes, surface
 from crowdsway.case.assessment import Assessment
-from crowdsway.case.bridge import Bridge
+from crowdsway.case.bridge import Bridge, mode_name
 from crowdsway.case.crowd import Crowd
+from crowdsway.case.ports import Ports
 from crowdsway.case.run import Run
 from crowdsway.choices import DIRECTIONS
 from crowdsway.walkers.population import JAM_DENSITY
@@ -23,6 +24,8 @@ HIGH_DAMPING, IMPLAUSIBLE_DAMPING = 0.1, 0.15
 FASTEST_GAIT = 1.3
 STEPS_A_PERIOD = 30
 """At this many steps a period the extrapolated inputs are 2 % too large."""
+MISSED_ACROSS = 0.01
+"""Of a mode's mean square, and so of the crowd's effect on it."""
 _IF_MEANT = "If it is meant, give the mode confirmed = true"
 
 
@@ -35,6 +38,7 @@ class Described(Protocol):
 
     bridge: Bridge
     crowd: Crowd
+    ports: Ports
     run: Run
     assess: Assessment
 
@@ -65,7 +69,7 @@ def case_warnings(case: Described) -> list[str]:
 
 def find_slips(case: Described) -> list[Slip]:
     """Every doubtful value."""
-    return [*_modes(case), *_dampers(case), *_coarse_step(case), *_crowd(case)]
+    return [*_modes(case), *_dampers(case), *_coarse_step(case), *_crowd(case), *_ports(case)]
 
 
 def _modes(case: Described) -> Iterator[Slip]:
@@ -144,6 +148,23 @@ def _crowd(case: Described) -> Iterator[Slip]:
         yield Slip(
             f"crowd.density: {case.crowd.density:g} per m² is above assess.design_density = "
             f"{design:g}, which is what check and assess design for"
+        )
+
+
+def _ports(case: Described) -> Iterator[Slip]:
+    bridge, ports = case.bridge, case.ports
+    if ports.kind != "nodal" or not surface.varies_across(bridge, case.crowd.pushes):
+        return
+    missed = nodes.missed_across(bridge, ports)
+    if missed[index := int(missed.argmax())] > MISSED_ACROSS:
+        cause, remedy = (
+            ("these lines of nodes cannot follow the deck's bending across", "Add lines")
+            if ports.offsets
+            else ("one line of nodes cannot carry the deck's twist", "Give two lines or more")
+        )
+        yield Slip(
+            f"ports.offsets: {cause}, so the crowd misses {missed[index]:.0%} of "
+            f"{mode_name(index + 1, bridge.modes[index].name)}. {remedy}, or take modal ports"
         )
 
 

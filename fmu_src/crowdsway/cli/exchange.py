@@ -65,8 +65,7 @@ def build(
     from crowdsway.cli.preparing import prepared
     from crowdsway.fmu.build import build
 
-    loaded = prepared(case, walkers=walkers)
-    loaded = loaded.varied(ports={"kind": ports}) if ports else loaded
+    loaded = prepared(case, ports=ports, walkers=walkers)
     with progress_bar("Compiling") as progress:
         files = build(
             loaded,
@@ -103,9 +102,7 @@ def check_host(
     from crowdsway.cli.preparing import prepared
     from crowdsway.hosts.probing.check import check_host
 
-    loaded = prepared(case)
-    loaded = loaded.varied(ports={"kind": ports}) if ports else loaded
-    found = check_host(loaded, history, units=units, step=step)
+    found = check_host(prepared(case, ports=ports), history, units=units, step=step)
     report(as_json, found.to_dict(), table(found.rows()), *found.notes, *found.advice)
 
 

@@ -16,12 +16,14 @@ def prepared(
     plot: Path | None = None,
     model: str | None = None,
     control: str | None = None,
+    ports: str | None = None,
     **overrides: Any,
 ) -> Case:
     """Load a case and apply the options. The warnings shown are those that then remain."""
     case, about_the_file = read_case(name)
     if model and model != case.crowd.model:
         case = case.with_gait(model)
+    case = case.varied(ports={"kind": ports}) if ports else case
     case = adjusted(case.varied(crowd={"control": control}) if control else case, **overrides)
     for message in (*about_the_file, *case_warnings(case)):
         show_warning(message)

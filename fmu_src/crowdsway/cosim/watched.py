@@ -5,16 +5,24 @@ from collections.abc import Sequence
 import numpy as np
 
 from crowdsway.arrays import Floats
-from crowdsway.case import deck
+from crowdsway.case import deck, nodes
 from crowdsway.case.schema import Case
 
 
 class Watched:
-    """Nodal ports, and a single mode's, are deck points already. Motion has a row for each time."""
+    """Motion has a row for each time.
+
+    A single mode's port, and nodes on one line, are the deck's liveliest points already. Beside
+    several lines of nodes, the walkway's edges may move more than any of them.
+    """
 
     def __init__(self, case: Case, felt: Sequence[int], ports: int) -> None:
-        direct = case.ports.kind == "nodal" or len(case.bridge.modes) == 1
-        self.shapes = None if direct else deck.watched_shapes(case)[list(felt)]
+        self.shapes: Floats | None = None
+        if case.ports.kind == "modal" and len(case.bridge.modes) > 1:
+            self.shapes = deck.watched_shapes(case)[list(felt)]
+        elif case.ports.kind == "nodal" and case.ports.offsets:
+            hats = nodes.hats(case.bridge, case.ports, (0.0, case.bridge.span))[1]
+            self.shapes = hats.reshape(ports, -1)
         self.count = ports if self.shapes is None else self.shapes.shape[1]
 
     def of(self, motion: Floats) -> Floats:

@@ -1,10 +1,11 @@
 """What tells a user how to wire an FMU: its table of ports and its documentation page."""
 
 import importlib.metadata
+from collections.abc import Sequence
 from pathlib import Path
 
+from crowdsway.case import deck, nodes
 from crowdsway.case.components import AnyComponent
-from crowdsway.case.deck import node_positions
 from crowdsway.case.schema import Case
 from crowdsway.case.storage import case_text
 from crowdsway.case.variables import numbered
@@ -19,27 +20,35 @@ NEEDS_PYTHON = (
 
 def port_table(case: Case, input: str = "acceleration") -> tuple[list[str], list[list[object]]]:
     """Headings and one row a port."""
-    ports, details = case.ports, list[list[object]]()
-    directions = ports.directions if case.crowd.pushes == "lateral" else ()
-    if ports.kind == "modal":
-        header = ["mode", "frequency_hz", "modal_mass_kg", "shape_peak"]
-        for number, mode in enumerate(case.bridge.modes, 1):
-            details.append([mode.name or number, mode.hertz, mode.modal_mass, mode.felt.peak])
-    else:
-        header = ["position_m", *["node"] * bool(ports.nodes)]
-        header += ["lateral_x", "lateral_y", "lateral_z"] * bool(directions)
-        for index, position in enumerate(node_positions(case).tolist()):
-            lateral = directions[index % len(directions)] if directions else ()
-            details.append([position, *ports.nodes[index : index + 1], *lateral])
+    columns = _mode_columns(case) if case.ports.kind == "modal" else _node_columns(case)
+    details = list(zip(*columns.values(), strict=True))
     rows = [
-        [
-            index + 1,
-            *(numbered(name, index, len(details)) for name in (input, "force")),
-            *row,
-        ]
+        [index + 1, *(numbered(name, index, len(details)) for name in (input, "force")), *row]
         for index, row in enumerate(details)
     ]
-    return ["port", input, "force", *header], rows
+    return ["port", input, "force", *columns], rows
+
+
+def _mode_columns(case: Case) -> dict[str, Sequence[object]]:
+    modes = case.bridge.modes
+    return {
+        "mode": [mode.name or number for number, mode in enumerate(modes, 1)],
+        "frequency_hz": [mode.hertz for mode in modes],
+        "modal_mass_kg": [mode.modal_mass for mode in modes],
+        "shape_peak": deck.peaks(case).tolist(),
+        "mode_name": [case.mode_name(index + 1) for index in range(len(modes))],
+    }
+
+
+def _node_columns(case: Case) -> dict[str, Sequence[object]]:
+    ports, pushes = case.ports, case.crowd.pushes
+    positions, offsets = nodes.points(case.bridge, ports)
+    columns: dict[str, Sequence[object]] = {"position_m": positions.tolist()}
+    columns |= {"offset_m": offsets.tolist()} if ports.offsets else {}
+    columns |= {"node": ports.nodes} if ports.nodes else {}
+    if (vectors := ports.vectors(pushes)) is not None:
+        columns |= {f"{pushes}_{axis}": vectors[:, k].tolist() for k, axis in enumerate("xyz")}
+    return columns
 
 
 def documentation_files(

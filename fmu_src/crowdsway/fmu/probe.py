@@ -31,10 +31,12 @@ ADDED_DAMPING = 0.0, 1.5e-5, 0.015
 class Target:
     """The case's deck as the probe meets it: its receptance is `Σ residues / (s - poles)`.
 
-    `pole` is that of the sway to be shaken, mainly of `mode` (from 1), with `mass` in kg.
+    `pole` is that of the sway to be shaken, with `mass` in kg. It is mainly of `mode` (from 1),
+    which a person knows by `name`.
     """
 
     mode: int
+    name: str
     pattern: Floats
     poles: Complexes
     residues: Complexes
@@ -61,8 +63,8 @@ def probe_target(case: Case) -> Target:
     """The mode that the case's crowd upsets first, or else the one that the least damping holds."""
     if not case.bridge.modes:
         raise InputError(
-            f"{case.source}: bridge.modes: the probe needs the FE model's lateral modes, to shake "
-            "one and to compare with. Bring them in with import-modes"
+            f"{case.source}: bridge.modes: the probe needs the FE model's {case.crowd.pushes} "
+            "modes, to shake one and to compare with. Bring them in with import-modes"
         )
     unit = deck.normalised(case)
     mode = _weakest(unit)
@@ -78,7 +80,8 @@ def probe_target(case: Case) -> Target:
         raise InputError(f"{case.source}: bridge.modes: the probe needs a mode that can swing")
     k = int(heights.argmax())
     mass = 1 / (2 * abs(residues[k]) * poles[k].imag)
-    return Target(mode + 1, pattern, poles, residues, complex(poles[k]), _rounded(mass))
+    name = case.mode_name(mode + 1)
+    return Target(mode + 1, name, pattern, poles, residues, complex(poles[k]), _rounded(mass))
 
 
 def probe_component(case: Case, wiring: Wiring) -> Component[ProbePlan]:
@@ -119,19 +122,22 @@ def _pattern(case: Case, unit: Case, mode: int) -> tuple[Floats, Floats]:
     if case.ports.kind == "modal":
         pattern = np.eye(len(case.bridge.modes))[mode]
         pattern = deck.shape_products(unit, case.stretch)[mode] if partial else pattern
-        shapes = np.diag([1 / one.felt.peak for one in case.bridge.modes])
+        shapes = np.diag(1 / deck.peaks(case))
         pattern = pattern / shapes.diagonal()
     else:
-        nodes, (stations, hats) = deck.node_positions(case), port_shapes(case)
-        shapes = deck.shapes_at(unit, nodes)
+        shapes, (grid, hats) = deck.shapes_at_nodes(unit), port_shapes(case)
+        stations, hats = grid.stations, grid.in_lanes(hats).reshape(len(hats), -1)
         lengths = np.diff(
             np.concatenate([stations[:1], (stations[1:] + stations[:-1]) / 2, stations[-1:]])
         )
-        weighted = (shapes @ hats * lengths) @ hats.T
+        areas = (lengths * (grid.lane_widths / grid.widths.max())).ravel()
+        weighted = (shapes @ hats * areas) @ hats.T
         alone = np.linalg.pinv(weighted @ shapes.T, 1e-3, hermitian=True)[mode] @ weighted
         pattern = weighted[mode] if partial else alone
     if not shapes[mode] @ pattern > 1e-9:
-        raise InputError(f"{case.source}: ports: the crowd feels nothing of mode {mode + 1}")
+        raise InputError(
+            f"{case.source}: ports: the crowd feels nothing of {case.mode_name(mode + 1)}"
+        )
     pattern = pattern / (shapes[mode] @ pattern)
     return pattern, shapes @ pattern
 

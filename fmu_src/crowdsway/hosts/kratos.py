@@ -50,7 +50,7 @@ class KratosCrowd:
         ]
 
     def step(self) -> Floats:
-        """Advance by the solver's own time step, and return the nodes' lateral displacements.
+        """Advance by the solver's own step, and return the nodes' displacements along `lateral`.
 
         Raises `CrowdswayError` if Kratos does not converge.
         """

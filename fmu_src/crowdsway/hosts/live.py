@@ -20,9 +20,9 @@ from crowdsway.errors import CrowdswayError, InputError
 class LiveCrowd:
     """A `crowd.fmu` or `probe.fmu` for a solver that you step yourself, in the FMU's units.
 
-    `lateral` is the lateral unit vector, one for all nodes or one each, in the order of the ports.
-    `parameters` are the FMU's start values, such as `walkers` or `host_lag`. `input` then says
-    which motion the FMU takes, and `time` where it is.
+    `lateral` is the unit vector along which the crowd acts, upwards for a vertical crowd: one for
+    all nodes or one each, in the order of the ports. `parameters` are the FMU's start values, such
+    as `walkers` or `host_lag`. `input` says which motion the FMU takes, and `time` where it is.
 
     >>> with LiveCrowd("crowd.fmu", lateral=(0, 1, 0)) as crowd:  # doctest: +SKIP
     ...     loads = crowd.step(accelerations, 0.01)

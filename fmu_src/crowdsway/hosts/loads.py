@@ -1,6 +1,6 @@
 """Loads for FE packages without FMI: nodal force histories and equivalent dashpots."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,17 +9,16 @@ import numpy as np
 from crowdsway import limits
 from crowdsway.analysis.simulate import Simulation, simulate
 from crowdsway.arrays import Floats
-from crowdsway.case.deck import node_positions
-from crowdsway.case.plans import port_shapes
+from crowdsway.case.nodes import points
 from crowdsway.case.schema import Case
 from crowdsway.case.storage import CaseLike, as_case
 from crowdsway.choices import Engine
 from crowdsway.errors import InputError, NotApplicableError
 from crowdsway.files import csv_text, write_files
+from crowdsway.hosts.dashpots import LumpedCrowd, lumped_crowd
 from crowdsway.parallel import Progress, no_progress
-from crowdsway.theory.impedance import walker_damping_and_mass
-from crowdsway.theory.linear import LinearSystem
-from crowdsway.theory.onset import confirmed_onset
+
+FIRST_ELEMENT = 9000001
 
 
 @dataclass(frozen=True)
@@ -40,9 +39,7 @@ def export_loads(
     The dashpots stand for the crowd in a complex eigenvalue analysis instead: never apply both.
     """
     case = as_case(case).toward()
-    if case.crowd.pushes != "lateral":
-        raise InputError(f"{case.source}: crowd.model: only a lateral crowd's loads are exported")
-    nodes = node_positions(case).size
+    nodes, pushes = case.ports.size, case.crowd.pushes
     if not nodes:
         raise InputError(
             f"{case.source}: ports.positions: give the deck nodes' positions, or a count"
@@ -56,7 +53,7 @@ def export_loads(
             f"{case.source}: run.duration: the history would pass the limit of "
             f"{limits.HISTORY_VALUES} values; shorten the run or use fewer nodes"
         )
-    case = case.varied(ports={"kind": "nodal"}, run={"fast": False})
+    case = case.replace(ports={"kind": "nodal"}, run={"fast": False})
     run = simulate(case, engine=engine, progress=progress)
     time, force = run.history.time, run.history.force
     labels = [str(label) for label in case.ports.nodes or range(1, nodes + 1)]
@@ -66,38 +63,43 @@ def export_loads(
     notes += ["The FE model must hold the case's dampers."] * bool(
         case.bridge.dampers or case.bridge.dashpots
     )
-    dashpots = None
+    crowd = None
     try:
-        frequency, dashpots, masses = _dashpots(case)
-        header = ["node", "position_m", "damping_N_s_per_m", "mass_kg", "at_frequency_hz"]
-        columns = labels, node_positions(case).tolist(), dashpots.tolist(), masses.tolist()
-        files["dashpots.csv"] = csv_text(
-            header, ([*row, frequency] for row in zip(*columns, strict=True))
-        )
+        crowd = lumped_crowd(case)
+        files |= _dashpot_tables(case, labels, crowd)
     except NotApplicableError as error:
         notes.append(f"No dashpots: {error}.")
-    if case.ports.nodes and case.ports.directions and all(map(str.isdecimal, labels)):
-        lateral = np.broadcast_to(case.ports.directions, (nodes, 3))
+    vectors = case.ports.vectors(pushes)
+    if case.ports.nodes and vectors is not None and all(map(str.isdecimal, labels)):
         files["amplitudes.inp"] = "\n".join(_amplitude_cards(labels, time, force)) + "\n"
-        files["loads.inp"] = "\n".join(_load_cards(labels, lateral)) + "\n"
-        if dashpots is not None and np.all(np.abs(lateral).max(axis=1) > 1 - 1e-6):
-            files["dashpots.inp"] = "\n".join(_dashpot_cards(labels, lateral, dashpots)) + "\n"
-        elif dashpots is not None:
-            notes.append("No dashpot cards: the lateral direction is not a global axis.")
+        files["loads.inp"] = "\n".join(_load_cards(labels, vectors)) + "\n"
+        if crowd and np.all(np.abs(vectors).max(axis=1) > 1 - 1e-6):
+            files["dashpots.inp"] = "\n".join(_dashpot_cards(labels, vectors, crowd)) + "\n"
+        elif crowd:
+            notes.append(f"No dashpot cards: the {pushes} direction is not a global axis.")
     else:
-        notes.append("No input cards: they need numbers in ports.nodes, and ports.directions.")
+        key = "directions" if pushes == "lateral" else "up"
+        notes.append(f"No input cards: they need numbers in ports.nodes, and ports.{key}.")
     write_files({Path(out) / name: text for name, text in files.items()}, case.inputs)
     return LoadExport({name: Path(out) / name for name in files}, run, notes)
 
 
-def _dashpots(case: Case) -> tuple[float, Floats, Floats]:
-    """The crowd lumped at the nodes, at the frequency that goes unstable first."""
-    onset = confirmed_onset(LinearSystem(case).crowded())
-    frequency = onset.frequency if onset else min(mode.hertz for mode in case.bridge.modes)
-    damping, mass = walker_damping_and_mass(case, frequency)
-    stations, hats = port_shapes(case)
-    walkers = case.most_walkers * np.trapezoid(hats, stations) / (stations[-1] - stations[0])
-    return frequency, walkers * damping, walkers * mass
+def _dashpot_tables(case: Case, labels: list[str], crowd: LumpedCrowd) -> dict[str, str]:
+    def table(walkers: Floats, **where: Sequence[object]) -> str:
+        header = [*where, "damping_N_s_per_m", "mass_kg", "at_frequency_hz"]
+        rows = zip(walkers.tolist(), *where.values(), strict=False)
+        return csv_text(
+            header, ([*at, n * crowd.damping, n * crowd.mass, crowd.frequency] for n, *at in rows)
+        )
+
+    positions, offsets = (part.tolist() for part in points(case.bridge, case.ports))
+    if not case.ports.offsets:
+        return {"dashpots.csv": table(crowd.grounded, node=labels, position_m=positions)}
+    others = labels[case.ports.per_line :]
+    return {
+        "dashpots.csv": table(crowd.grounded, node=labels, position_m=positions, offset_m=offsets),
+        "links.csv": table(crowd.linked, node=labels, other_node=others, position_m=positions),
+    }
 
 
 def _amplitude_cards(labels: list[str], time: Floats, force: Floats) -> Iterator[str]:
@@ -109,17 +111,24 @@ def _amplitude_cards(labels: list[str], time: Floats, force: Floats) -> Iterator
             yield ",".join(pairs[first : first + 4])
 
 
-def _load_cards(labels: list[str], lateral: Floats) -> Iterator[str]:
+def _load_cards(labels: list[str], vectors: Floats) -> Iterator[str]:
     yield "** Include this inside a *MODAL DYNAMIC or *DYNAMIC step."
-    for label, direction in zip(labels, lateral, strict=True):
+    for label, direction in zip(labels, vectors, strict=True):
         yield f"*CLOAD, AMPLITUDE=CROWD{label}"
         for axis in np.flatnonzero(np.abs(direction) > 1e-9):
             yield f"{label},{axis + 1},{direction[axis]:.9f}"
 
 
-def _dashpot_cards(labels: list[str], lateral: Floats, dashpots: Floats) -> Iterator[str]:
-    yield "** Grounded dashpots in N s/m for Abaqus/Standard, as elements from 9000001."
-    for index, label in enumerate(labels):
-        yield f"*ELEMENT, TYPE=DASHPOT1, ELSET=CROWD{label}\n{9000001 + index},{label}"
-        axis = 1 + int(np.argmax(np.abs(lateral[index])))
-        yield f"*DASHPOT, ELSET=CROWD{label}\n{axis}\n{dashpots[index]:.6e}"
+def _dashpot_cards(labels: list[str], vectors: Floats, crowd: LumpedCrowd) -> Iterator[str]:
+    yield f"** Grounded dashpots in N s/m for Abaqus/Standard, as elements from {FIRST_ELEMENT}."
+    axes = 1 + np.abs(vectors).argmax(axis=1)
+    for k, (label, walkers) in enumerate(zip(labels, crowd.grounded, strict=True)):
+        yield f"*ELEMENT, TYPE=DASHPOT1, ELSET=CROWD{label}\n{FIRST_ELEMENT + k},{label}"
+        yield f"*DASHPOT, ELSET=CROWD{label}\n{axes[k]}\n{walkers * crowd.damping:.6e}"
+    if crowd.linked.size:
+        yield "** Dashpots between the lines of nodes, without which the twist is damped wrongly."
+    for k, walkers in enumerate(crowd.linked):
+        name, other = f"CROWDLINK{labels[k]}", k + len(labels) - crowd.linked.size
+        yield f"*ELEMENT, TYPE=DASHPOT2, ELSET={name}"
+        yield f"{FIRST_ELEMENT + len(labels) + k},{labels[k]},{labels[other]}"
+        yield f"*DASHPOT, ELSET={name}\n{axes[k]},{axes[other]}\n{walkers * crowd.damping:.6e}"

@@ -15,9 +15,9 @@ from crowdsway.hosts.live import LiveCrowd, check_nodes
 class OpenSeesCrowd:
     """Loads the deck of the present OpenSees model, which must be in the FMU's units.
 
-    `nodes` are the deck's node tags in the order of the FMU's ports. `lateral` is the lateral unit
-    vector, one for all nodes or one each. `parameters` are FMU start values. The crowd takes the
-    time series and load pattern numbered `tag`. Set up a transient analysis before stepping.
+    `nodes` are the deck's node tags in the order of the FMU's ports. `lateral` and `parameters`
+    are those of `LiveCrowd`. The crowd takes the time series and load pattern numbered `tag`. Set
+    up a transient analysis before stepping.
     """
 
     def __init__(
@@ -46,7 +46,7 @@ class OpenSeesCrowd:
         return self.crowd.time
 
     def step(self, step: float) -> Floats:
-        """Advance crowd and structure, and return the nodes' lateral accelerations.
+        """Advance crowd and structure, and return the nodes' accelerations along `lateral`.
 
         If OpenSees does not converge, this raises `CrowdswayError` with both where they were, so
         the step can be tried again, shorter. The crowd goes first, since the integrator expects

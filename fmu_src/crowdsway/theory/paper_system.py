@@ -39,7 +39,7 @@ class PaperSystem:
     def from_case(cls, case: Case) -> Self:
         """The system of a case, whose walkers may differ in `omega` only."""
         bridge, walker = normalised(case).bridge, case.crowd.properties
-        shapes = [{*mode.felt.values} or mode.felt.half_waves for mode in bridge.modes]
+        shapes = [m.shape and ({*m.shape.values} or m.shape.half_waves) for m in bridge.modes]
         if case.crowd.model != "van-der-pol" or bridge.dampers or shapes not in ([0], [{1.0}]):
             raise NotApplicableError("the theory covers Van der Pol walkers on one uniform mode")
         if walker["speed"].centre or any(walker[name].spread for name in ("lambda", "a", "mass")):

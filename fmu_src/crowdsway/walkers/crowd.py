@@ -82,7 +82,7 @@ class CrowdModel(Model):
         self.table = table
         self.walkers = dict(zip(self.population.columns, table, strict=True))
         self.counters[_COUNT] = self.values[WALKERS_PRESENT] = table.shape[1]
-        self.ports.locate(self.walkers["position"])
+        self.ports.locate(self.walkers["position"], self.walkers["width_share"])
 
     def _entries_due(self) -> int:
         return bisect_right(self.plan.schedule_times, self.counters[_ELAPSED] * (1 + 1e-9))
@@ -120,7 +120,7 @@ class CrowdModel(Model):
             generation = self.walkers["generation"][gone].astype(np.int64) + 1
             self.table[:, gone] = self.population.draw(position.size, gone, generation)
             position[gone] = entry
-        self.ports.locate(position)
+        self.ports.locate(position, self.walkers["width_share"])
 
     def _order_parameter(self) -> float:
         """`|Σ N e^{iθ}| / Σ |N|` for the mode most in step, with N = 1 for nodal ports."""
@@ -132,5 +132,5 @@ class CrowdModel(Model):
             parts = [part.sum(keepdims=True) for part in (sway / size, lead / size, present)]
         else:
             parts = [self.ports.collect(sway / size), self.ports.collect(lead / size)]
-            parts.append(self.ports.collect(present, np.abs(self.ports.shape)))
+            parts.append(self.ports.collect_sizes(present))
         return float(np.max(np.hypot(parts[0], parts[1]) / np.where(parts[2] > 0, parts[2], 1)))

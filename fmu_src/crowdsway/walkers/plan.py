@@ -10,8 +10,10 @@ SEED, SUBSTEP_ANGLE, ORDER_PARAMETER, WALKERS_PRESENT, FALLEN, FIRST_PROPERTY = 
 class CrowdPlan:
     """Field for field the C engine's `CrowdPlan`.
 
-    Port shapes are straight between `stations`, which span the crowded stretch. Port k is zero
-    but for `band_size[k]` stations from `band_start[k]`; `band_values` holds them port by port.
+    Port shapes are straight between the points of a grid: `lines` across the walkway at each of
+    the `stations`, which span the crowded stretch. The points are numbered station by station. Port
+    k is zero but for `band_size[k]` points from `band_start[k]`; `band_values` holds them port by
+    port. Stations are spaced by the area between them, so an even crowd is even by area.
     """
 
     law: int
@@ -40,6 +42,10 @@ class CrowdPlan:
     """In s. A longer one draws a warning."""
     paced_area: float
     """In m². If not zero, pace follows density."""
+    lines: int
+    """1 if it does not matter where across the walkway a walker is."""
+    line_shares: tuple[float, ...]
+    """For each cell between two stations, the share of its area that lies before each line."""
 
     @property
     def ports(self) -> int:

@@ -8,7 +8,8 @@ from . import draws
 from .gait import Gait
 from .plan import FIRST_PROPERTY, SEED, CrowdPlan
 
-GOLDEN = 0.6180339887498949
+GOLDEN, SILVER = 0.6180339887498949, 0.41421356237309503
+"""Steps of these ratios, along and across, cover the walkway evenly whatever the count."""
 JAM_DENSITY = 5.4
 FREE_SPEED = 1.34
 DENSEST_PACED = 1.5
@@ -37,7 +38,7 @@ class Population:
         self.plan, self.gait, self.seed = plan, gait, int(values[SEED])
         self.centre, self.spread = values[FIRST_PROPERTY : plan.first_input].reshape(-1, 2).T
         names = [item.name for item in gait.properties]
-        self.columns = (*names, *gait.state, "position", "generation", "upright")
+        self.columns = (*names, *gait.state, "position", "width_share", "generation", "upright")
         reach = self.spread * np.where(plan.flat_spread, 1.0, draws.TRUNCATION)
         least, most = self.centre - reach, self.centre + reach
         self.paced = names.index("gait_frequency") if plan.paced_area else None
@@ -70,14 +71,16 @@ class Population:
                 table[row] += self.spread[row] * unit
         self.gait.start(walkers, draws.uniform(keys, draws.GAIT_STREAM))
         first, last = self.plan.stations[0], self.plan.stations[-1]
-        walkers["position"][:] = first + (last - first) * self._place(index, keys)
+        walkers["position"][:] = first + (last - first) * self._place(index, keys, 0)
+        walkers["width_share"][:] = self._place(index, keys, 1)
         walkers["speed"] *= self.plan.direction or 1 - 2 * (index % 2)
         walkers["generation"][:], walkers["upright"][:] = generation, 1
         return table
 
-    def _place(self, index: Integers, keys: draws.Keys) -> Floats:
+    def _place(self, index: Integers, keys: draws.Keys, axis: int) -> Floats:
+        """The share of the stretch (axis 0) or of the width (axis 1) at which each starts."""
         if self.plan.random_placement:
-            return draws.uniform(keys, draws.PLACE_STREAM)
-        # Steps of the golden ratio cover the stretch evenly whatever the count.
+            return draws.uniform(keys, draws.PLACE_STREAM, axis)
         leader = draws.walker_keys(self.seed, np.zeros(1, np.int64), 0)
-        return (draws.uniform(leader, draws.PLACE_STREAM) + GOLDEN * index) % 1
+        first = draws.uniform(leader, draws.PLACE_STREAM, axis)
+        return (first + (GOLDEN, SILVER)[axis] * index) % 1

@@ -20,6 +20,12 @@ typedef struct {
     int32_t input;
     Reals peaks;
     double longest_step, paced_area;
+    int32_t lines;
+    Reals line_shares;
 } CrowdPlan;
+
+static inline size_t grid_points(const CrowdPlan *plan) {
+    return plan->stations.size * (size_t)plan->lines;
+}
 
 #endif

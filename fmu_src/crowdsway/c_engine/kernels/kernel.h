@@ -101,31 +101,54 @@ INLINE Pack feel(const double *pairs, const uint32_t *offset, Pack along) {
     return fused(along, cell[1], cell[0]);
 }
 
+/* The deck on one line of the grid: 0 for that at the cells' first corners, 1 for the next. */
+INLINE Deck feel_line(const Ports *ports, size_t line, const uint32_t *offset, Pack along) {
+    return (Deck){feel(ports->pairs[ACCELERATION] + 2 * line, offset, along),
+                  feel(ports->pairs[JERK] + 2 * line, offset, along),
+                  feel(ports->pairs[DECK_VELOCITY] + 2 * line, offset, along)};
+}
+
+INLINE Deck between(Deck near, Deck far, Pack share) {
+    return (Deck){fused(share, far.acceleration - near.acceleration, near.acceleration),
+                  fused(share, far.jerk - near.jerk, near.jerk),
+                  fused(share, far.velocity - near.velocity, near.velocity)};
+}
+
+INLINE void load_line(CellLoad *line, const uint32_t *offset, const CellLoad *loads, size_t count) {
+    UNROLL(4)
+    for (size_t i = 0; i < count; i++) add_load((CellLoad *)((double *)line + offset[i]), loads[i]);
+}
+
 INLINE size_t advance_on_ports(Step *step, size_t columns, const Table table, Ports *ports,
                                const Motion *motion, double h, double *force) {
     size_t fallen = 0;
-    spread_to_stations(ports, motion);
+    spread_to_grid(ports, motion);
     clear_loads(ports);
     const Ports at = *ports;
+    const bool wide = at.plan->lines > 1;
     for (size_t first = 0; first < table.count; first += BATCH) {
         const size_t count = table.count - first < BATCH ? table.count - first : BATCH;
+        const double *across = column(&table, ACROSS) + first;
         _Alignas(64) uint32_t offset[BATCH]; /* of each walker's cell, in doubles */
-        _Alignas(64) CellLoad loads[BATCH];
+        _Alignas(64) CellLoad loads[2][BATCH];
         for (size_t i = 0; i < count; i += PACK)
             store_whole(offset + i, 2 * load(column(&table, CELL) + first + i));
         for (size_t i = 0; i < count; i += PACK) {
             const Pack along = load(column(&table, ALONG) + first + i);
-            const Deck deck = {feel(at.pairs[ACCELERATION], offset + i, along),
-                               feel(at.pairs[JERK], offset + i, along),
-                               feel(at.pairs[DECK_VELOCITY], offset + i, along)};
+            Deck deck = feel_line(&at, 0, offset + i, along);
+            if (wide) deck = between(deck, feel_line(&at, 1, offset + i, along), load(across + i));
             const Outcome outcome =
                 step_pack(step, columns, pack_at(&table, first + i), deck, h, &fallen);
-            const Pack forces = outcome.size * outcome.pull;
-            store_pairs(loads + i, forces, forces * along);
+            Pack forces = outcome.size * outcome.pull;
+            if (wide) {
+                const Pack beyond = forces * load(across + i);
+                store_pairs(loads[1] + i, beyond, beyond * along);
+                forces -= beyond;
+            }
+            store_pairs(loads[0] + i, forces, forces * along);
         }
-        UNROLL(4)
-        for (size_t i = 0; i < count; i++)
-            add_load((CellLoad *)((double *)at.load + offset[i]), loads[i]);
+        load_line(at.load, offset, loads[0], count);
+        if (wide) load_line(at.load + 1, offset, loads[1], count);
     }
     collect_at_ports(ports, ports->plan->band_values.at, force);
     return fallen;
@@ -143,6 +166,7 @@ static void walk(Table *table, double time, void (*relocate)(void *, size_t), vo
 }
 
 #define DEFINE_LAW(name)                                                                           \
+    _Static_assert(LAW_COLUMN + name##_columns <= MOST_COLUMNS, "too many columns");               \
     static size_t name##_uniform(Table *table, Ports *ports, const Motion *deck, double h,         \
                                  double *force) {                                                  \
         (void)ports;                                                                               \

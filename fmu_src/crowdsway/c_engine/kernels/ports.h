@@ -1,4 +1,4 @@
-/* Carrying motion from ports to walkers and forces back, through the stations: see
+/* Carrying motion from ports to walkers and forces back, through the grid: see
  * walkers/ports.py. Inline, so that each kernel compiles these for its instruction set. */
 #ifndef PORTS_H
 #define PORTS_H
@@ -16,7 +16,7 @@ typedef struct {
 
 enum { ACCELERATION, JERK, DECK_VELOCITY, FIELDS };
 
-/* Working space. For each field, `value` has one entry a station and `pairs` two: the value and
+/* Working space. For each field, `value` has one entry a point and `pairs` two: the value and
  * its rise to the next station, which one load fetches. A crowd that walks in place on a few ports
  * needs none of it: the table has each walker's shapes, in `kept` columns after the law's. */
 struct Ports {
@@ -29,10 +29,10 @@ struct Ports {
 enum { MOST_KEPT_SHAPES = 10 };
 
 /* How many doubles lie behind all but `load`. */
-static inline size_t port_space(size_t stations) { return (3 * FIELDS + 1) * stations; }
+static inline size_t port_space(size_t points) { return (3 * FIELDS + 1) * points; }
 
 static inline Ports ports_in(const CrowdPlan *plan, double *space, CellLoad *load) {
-    const size_t n = plan->stations.size;
+    const size_t n = grid_points(plan);
     return (Ports){plan,
                    {space, space + n, space + 2 * n},
                    {space + 3 * n, space + 5 * n, space + 7 * n},
@@ -66,16 +66,17 @@ static inline void add_three_ports(double *restrict acceleration, double *restri
             add_port(acceleration, jerk, velocity, s, shape[k * size + s], three[k]);
 }
 
-static inline void pair_up(double *restrict pairs, const double *restrict value, size_t cells) {
-    for (size_t s = 0; s < cells; s++)
-        pairs[2 * s] = value[s], pairs[2 * s + 1] = value[s + 1] - value[s];
+static inline void pair_up(double *restrict pairs, const double *restrict value, size_t points,
+                           size_t lines) {
+    for (size_t s = 0; s < points - lines; s++)
+        pairs[2 * s] = value[s], pairs[2 * s + 1] = value[s + lines] - value[s];
 }
 
-static inline void spread_to_stations(Ports *ports, const Motion *deck) {
+static inline void spread_to_grid(Ports *ports, const Motion *deck) {
     const CrowdPlan *plan = ports->plan;
-    const size_t stations = plan->stations.size;
+    const size_t points = grid_points(plan);
     const double *shape = plan->band_values.at;
-    memset(ports->value[0], 0, 3 * stations * sizeof(double));
+    memset(ports->value[0], 0, 3 * points * sizeof(double));
     for (size_t k = 0, taken; k < plan->band_size.size; k += taken) {
         const size_t first = (size_t)plan->band_start.at[k], size = (size_t)plan->band_size.at[k];
         double *a = ports->value[ACCELERATION] + first, *j = ports->value[JERK] + first;
@@ -89,11 +90,11 @@ static inline void spread_to_stations(Ports *ports, const Motion *deck) {
         shape += taken * size;
     }
     for (size_t field = 0; field < FIELDS; field++)
-        pair_up(ports->pairs[field], ports->value[field], stations - 1);
+        pair_up(ports->pairs[field], ports->value[field], points, (size_t)plan->lines);
 }
 
 static inline void clear_loads(Ports *ports) {
-    memset(ports->load, 0, ports->plan->stations.size * sizeof(CellLoad));
+    memset(ports->load, 0, grid_points(ports->plan) * sizeof(CellLoad));
 }
 
 static inline void add_load(CellLoad *load, CellLoad walker) {
@@ -104,9 +105,10 @@ static inline void add_load(CellLoad *load, CellLoad walker) {
 static inline void collect_at_ports(Ports *ports, const double *shape, double *force) {
     const CrowdPlan *plan = ports->plan;
     const CellLoad *load = ports->load;
-    ports->line[0] = load[0].total - load[0].far;
-    for (size_t s = 1; s < plan->stations.size; s++)
-        ports->line[s] = load[s].total - load[s].far + load[s - 1].far;
+    const size_t points = grid_points(plan), lines = (size_t)plan->lines;
+    for (size_t s = 0; s < lines; s++) ports->line[s] = load[s].total - load[s].far;
+    for (size_t s = lines; s < points; s++)
+        ports->line[s] = load[s].total - load[s].far + load[s - lines].far;
     for (size_t k = 0; k < plan->band_size.size; shape += plan->band_size.at[k++])
         force[k] = dot(shape, ports->line + plan->band_start.at[k], (size_t)plan->band_size.at[k]);
 }

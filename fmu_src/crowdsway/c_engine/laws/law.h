@@ -7,8 +7,9 @@
 enum { SPEED, MASS, OWN_PROPERTY, MOST_PROPERTIES = 8 };
 
 /* Walkers are stored column by column: where they are, then what their law keeps. A fallen walker
- * and the padding after the last walker have all the law's columns zero, and exert no force. */
-enum { CELL, ALONG, VELOCITY, CELL_RATE, GENERATION, LAW_COLUMN, MOST_COLUMNS = 16 };
+ * and the padding after the last walker have all the law's columns zero, and exert no force.
+ * CELL is the first corner of a walker's cell in the plan's grid, ALONG and ACROSS shares of it. */
+enum { CELL, ALONG, ACROSS, VELOCITY, CELL_RATE, GENERATION, LAW_COLUMN, MOST_COLUMNS = 16 };
 
 /* Columns are padded to a multiple of this, and sums run in this many lanes on every processor. */
 enum { LANES = 16 };

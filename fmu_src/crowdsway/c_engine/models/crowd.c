@@ -44,11 +44,12 @@ static Error resume(Crowd *crowd, const Saved *saved) {
     for (size_t k = 0; k < crowd->columns; k++)
         memcpy(column(&crowd->table, k), saved->numbers + carried + k * count,
                count * sizeof(double));
+    const size_t lines = (size_t)crowd->plan->lines;
+    const size_t last_cell = grid_points(crowd->plan) - lines - (lines > 1 ? 2 : 1);
     for (size_t i = 0; i < count; i++) {
         const double cell = column(&crowd->table, CELL)[i];
         const double generation = column(&crowd->table, GENERATION)[i];
-        if (cell < 0 || cell > (double)crowd->plan->stations.size - 2 || generation < 0 ||
-            generation > 0x1p53)
+        if (cell < 0 || cell > (double)last_cell || generation < 0 || generation > 0x1p53)
             return "the state holds a walker who is not on the deck";
     }
     crowd->table.count = count;
@@ -60,12 +61,12 @@ static Error resume(Crowd *crowd, const Saved *saved) {
 
 static Error set_up(Crowd *crowd, const Saved *saved) {
     const CrowdPlan *plan = crowd->plan;
-    const size_t ports = crowd->port_count, stations = plan->stations.size;
+    const size_t ports = crowd->port_count, points = grid_points(plan);
     const Error error = check_population(crowd);
     if (error) return error;
-    double *space = calloc(port_space(stations), sizeof(double));
+    double *space = calloc(port_space(points), sizeof(double));
     if (!space) return OUT_OF_MEMORY;
-    crowd->ports = ports_in(plan, space, calloc(stations, sizeof(CellLoad)));
+    crowd->ports = ports_in(plan, space, calloc(points, sizeof(CellLoad)));
     crowd->carried = calloc(carried_size(crowd), sizeof(double));
     crowd->motion.start = calloc(MOTION_SPACE * ports, sizeof(double));
     crowd->shape_size = calloc(plan->band_values.size, sizeof(double));
@@ -74,7 +75,7 @@ static Error set_up(Crowd *crowd, const Saved *saved) {
         !crowd->deck)
         return OUT_OF_MEMORY;
     crowd->motion = motion_in(crowd->carried + FIRST_MOTION, crowd->motion.start, ports);
-    bool uniform = ports == 1 && plan->band_values.size == stations;
+    bool uniform = ports == 1 && plan->band_values.size == points;
     for (size_t s = 0; s < plan->band_values.size; s++) {
         crowd->shape_size[s] = fabs(plan->band_values.at[s]);
         uniform &= plan->band_values.at[s] == 1;

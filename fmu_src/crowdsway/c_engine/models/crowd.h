@@ -34,6 +34,8 @@ extern const ModelClass crowd_class;
 Error check_population(Crowd *crowd);
 Error reserve_walkers(Crowd *crowd, size_t count);
 void set_count(Crowd *crowd, size_t count);
+/* A port's shape under a walker. `band` is where that port's band values start. */
+double shape_under(const Crowd *crowd, size_t port, const double *band, size_t index);
 /* Look up the ports' shapes under the walkers from `first` on, if the table keeps them. */
 void keep_shapes(Crowd *crowd, size_t first);
 void relocate_walker(void *crowd, size_t index);

@@ -5,6 +5,7 @@
 #include "draws.h"
 
 #define GOLDEN 0.6180339887498949
+#define SILVER 0.41421356237309503
 #define JAM_DENSITY 5.4
 
 #define DENSEST_PACED 1.5
@@ -72,29 +73,64 @@ static size_t find_cell(const Reals *stations, double position, size_t hint) {
     return low;
 }
 
+/* The share of the stretch (axis 0) or of the width (axis 1) at which a walker starts. */
+static double start_share(const Crowd *crowd, size_t index, uint64_t axis) {
+    const uint64_t seed = (uint64_t)crowd->values[SEED];
+    const uint64_t generation = (uint64_t)column(&crowd->table, GENERATION)[index];
+    if (crowd->plan->random_placement)
+        return uniform(walker_key(seed, index, generation), PLACE_STREAM, axis);
+    const double turns = uniform(walker_key(seed, 0, 0), PLACE_STREAM, axis) +
+                         (axis ? SILVER : GOLDEN) * (double)index;
+    return turns - (double)(int64_t)turns;
+}
+
+/* Put a walker between two lines of a cell, and return the first of them. */
+static size_t place_across(Crowd *crowd, size_t index, size_t cell) {
+    const size_t lines = (size_t)crowd->plan->lines;
+    if (lines == 1) return 0;
+    const double *at = crowd->plan->line_shares.at + cell * lines;
+    const double share = start_share(crowd, index, 1);
+    size_t line = 0;
+    while (line + 2 < lines && at[line + 1] <= share) line++;
+    column(&crowd->table, ACROSS)[index] = (share - at[line]) / (at[line + 1] - at[line]);
+    return line;
+}
+
 static void place(Crowd *crowd, size_t index, double position, size_t hint) {
     const Table *table = &crowd->table;
     const size_t cell = find_cell(&crowd->plan->stations, position, hint);
     const double *ends = crowd->plan->stations.at + cell, per_metre = 1 / (ends[1] - ends[0]);
-    column(table, CELL)[index] = (double)cell;
+    const size_t corner = cell * (size_t)crowd->plan->lines + place_across(crowd, index, cell);
+    column(table, CELL)[index] = (double)corner;
     column(table, ALONG)[index] = (position - ends[0]) * per_metre;
     column(table, CELL_RATE)[index] = column(table, VELOCITY)[index] * per_metre;
 }
 
-void keep_shapes(Crowd *crowd, size_t first) {
-    const CrowdPlan *plan = crowd->plan;
+static double shape_along(const CrowdPlan *plan, size_t port, const double *band, int32_t corner,
+                          double along) {
+    double ends[2];
+    for (int32_t end = 0; end < 2; end++) {
+        const int32_t at = corner + end * plan->lines - plan->band_start.at[port];
+        ends[end] = at >= 0 && at < plan->band_size.at[port] ? band[at] : 0;
+    }
+    return ends[0] + along * (ends[1] - ends[0]);
+}
+
+double shape_under(const Crowd *crowd, size_t port, const double *band, size_t index) {
     const Table *table = &crowd->table;
-    const double *band = plan->band_values.at;
-    for (size_t k = 0; k < crowd->ports.kept; band += plan->band_size.at[k++])
-        for (size_t i = first; i < table->count; i++) {
-            double ends[2];
-            for (int32_t end = 0; end < 2; end++) {
-                const int32_t at = (int32_t)column(table, CELL)[i] + end - plan->band_start.at[k];
-                ends[end] = at >= 0 && at < plan->band_size.at[k] ? band[at] : 0;
-            }
-            column(table, crowd->columns + k)[i] =
-                ends[0] + column(table, ALONG)[i] * (ends[1] - ends[0]);
-        }
+    const int32_t corner = (int32_t)column(table, CELL)[index];
+    const double along = column(table, ALONG)[index];
+    const double near = shape_along(crowd->plan, port, band, corner, along);
+    if (crowd->plan->lines == 1) return near;
+    const double far = shape_along(crowd->plan, port, band, corner + 1, along);
+    return near + column(table, ACROSS)[index] * (far - near);
+}
+
+void keep_shapes(Crowd *crowd, size_t first) {
+    const double *band = crowd->plan->band_values.at;
+    for (size_t k = 0; k < crowd->ports.kept; band += crowd->plan->band_size.at[k++])
+        for (size_t i = first; i < crowd->table.count; i++)
+            column(&crowd->table, crowd->columns + k)[i] = shape_under(crowd, k, band, i);
 }
 
 static void draw_properties(const Crowd *crowd, uint64_t key, double *property) {
@@ -120,8 +156,7 @@ static void repace(Crowd *crowd, size_t index) {
     for (size_t k = 0; k < crowd->columns; k++) column(&crowd->table, k)[index] = walker[k];
 }
 
-/* Draw a walker, and return the share of the stretch at which it would stand. */
-static double draw(Crowd *crowd, size_t index, double generation) {
+static void draw(Crowd *crowd, size_t index, double generation) {
     const CrowdPlan *plan = crowd->plan;
     const uint64_t seed = (uint64_t)crowd->values[SEED];
     const uint64_t key = walker_key(seed, index, (uint64_t)generation);
@@ -131,10 +166,6 @@ static double draw(Crowd *crowd, size_t index, double generation) {
     walker[VELOCITY] = property[SPEED] * (plan->direction ? plan->direction : index % 2 ? -1 : 1);
     walker[GENERATION] = generation;
     for (size_t k = 0; k < crowd->columns; k++) column(&crowd->table, k)[index] = walker[k];
-
-    if (plan->random_placement) return uniform(key, PLACE_STREAM, 0);
-    const double turns = uniform(walker_key(seed, 0, 0), PLACE_STREAM, 0) + GOLDEN * (double)index;
-    return turns - (double)(int64_t)turns;
 }
 
 void set_count(Crowd *crowd, size_t count) {
@@ -145,7 +176,10 @@ void set_count(Crowd *crowd, size_t count) {
     table->count = count;
     for (size_t i = 0; crowd->plan->paced_area > 0 && i < before && i < count; i++)
         repace(crowd, i);
-    for (size_t i = before; i < count; i++) place(crowd, i, first + length * draw(crowd, i, 0), 0);
+    for (size_t i = before; i < count; i++) {
+        draw(crowd, i, 0);
+        place(crowd, i, first + length * start_share(crowd, i, 0), 0);
+    }
     keep_shapes(crowd, before);
     for (size_t k = 0; count < before && k < crowd->columns + crowd->ports.kept; k++)
         memset(column(table, k) + count, 0, (before - count) * sizeof(double));
@@ -156,7 +190,7 @@ void set_count(Crowd *crowd, size_t count) {
 void relocate_walker(void *model, size_t index) {
     Crowd *crowd = model;
     const Reals *stations = &crowd->plan->stations;
-    const size_t cell = (size_t)column(&crowd->table, CELL)[index];
+    const size_t cell = (size_t)column(&crowd->table, CELL)[index] / (size_t)crowd->plan->lines;
     const double *at = stations->at, first = at[0], last = at[stations->size - 1];
     double position = at[cell] + column(&crowd->table, ALONG)[index] * (at[cell + 1] - at[cell]);
     if (position < first || position > last) {

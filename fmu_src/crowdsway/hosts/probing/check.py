@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from crowdsway.case.storage import CaseLike, as_case
+from crowdsway.case.surface import varies_across
 from crowdsway.case.wiring import LAGS, Wiring
 from crowdsway.choices import Units
 from crowdsway.errors import InputError
@@ -27,6 +28,7 @@ class HostCheck:
     `frequency` (Hz) and `damping_ratio` include the integrator's errors. `gain` should be 1, and is
     negative for a flipped sign. The critical crowds are the case's, the host's as it ran, and the
     host's once `host_lag` is set; None if there is no limit. `faults` are what that leaves wrong.
+    `mode_name` is what the case calls the mode.
     """
 
     host_lag: float
@@ -42,6 +44,7 @@ class HostCheck:
     critical_walkers_with_host_lag: float | None
     faults: list[str]
     notes: list[str]
+    mode_name: str = ""
 
     @property
     def advice(self) -> list[str]:
@@ -60,7 +63,7 @@ class HostCheck:
 
     def rows(self) -> list[tuple[str, str, str]]:
         """The host beside the case, as a table."""
-        own = self.case_critical_walkers
+        own, name = self.case_critical_walkers, self.mode_name or f"mode {self.mode}"
 
         def crowd(size: float | None) -> str:
             if size is None:
@@ -68,7 +71,7 @@ class HostCheck:
             return f"{size:.1f}" + (f" ({size / own - 1:+.1%})" if own and size != own else "")
 
         return [
-            (f"Mode {self.mode}", "Your host", "The case"),
+            (name[:1].upper() + name[1:], "Your host", "The case"),
             (f"Lag, in steps of {self.step:.3g} s", f"{round(self.host_lag, 2) + 0:.2f}", "0"),
             ("Gain", f"{self.gain:.4g}", "1"),
             ("Frequency, Hz", f"{self.frequency:.4f}", f"{self.case_frequency:.4f}"),
@@ -124,9 +127,12 @@ def check_host(
     )
     found = faults(loop, target, step)
     if share < 0.98:
+        across = ", on lines across the width (ports.offsets)" * varies_across(
+            case.bridge, case.crowd.pushes
+        )
         found.append(
             f"The ports are too few: between them the crowd misses {1 - share:.1%} of its effect "
-            "on this mode. Take twelve or more a span."
+            f"on this mode. Take twelve or more a span{across}."
         )
     allowed = 0.01 if step < 0.0101 else 0.03
     if own and not found and not abs((with_lag or 0) / own - 1) < allowed:
@@ -151,4 +157,5 @@ def check_host(
         critical_walkers_with_host_lag=with_lag,
         faults=found,
         notes=notes,
+        mode_name=target.name,
     )

@@ -45,10 +45,10 @@ def critical_in_host(
 
 
 def share_through_ports(case: Case, mode: int) -> float:
-    """How much of a mode's `∫φ² ds` the crowd feels, with the shape straight between the nodes."""
+    """How much of a mode's mean square the crowd feels, with the shape straight between nodes."""
     if case.ports.kind == "modal":
         return 1.0
-    stations, hats = port_shapes(case)
-    straight = deck.shapes_at(case, deck.node_positions(case))[mode - 1] @ hats
-    felt = deck.mean_products(stations, straight[None])[0, 0]
+    grid, hats = port_shapes(case)
+    straight = np.tensordot(deck.shapes_at_nodes(case)[mode - 1], hats, 1)
+    felt = float(grid.mean_product(straight, straight))
     return float(felt / (deck.mean_square_shapes(case, case.stretch)[mode - 1] or felt or 1.0))

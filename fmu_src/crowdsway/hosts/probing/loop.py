@@ -47,7 +47,7 @@ def measured_loop(history: History, target: Target) -> Loop:
     if not free:
         raise InputError(
             f"{history.source}: the node does not sway freely near the {1 / target.period:.3g} Hz "
-            f"of mode {target.mode}. Check that it moves in that mode, that the model is the "
+            f"of {target.name}. Check that it moves in that mode, that the model is the "
             "case's, and the units of time and mass"
         )
     shorter = decay((first + 0.1 * (last - first), last - 0.25 * (last - first)), free.root)
