@@ -51,23 +51,26 @@ def test_bodies_add_the_damping_and_mass_of_the_closed_form_to_a_twist(engine):
     assert 2 - run.frequency == pytest.approx(2 - root.imag / (2 * np.pi), rel=0.03)
 
 
-@pytest.mark.parametrize("engine", ENGINES)
-def test_footfalls_shake_the_edge_of_a_twisting_deck_by_the_closed_form(engine):
+def test_footfalls_shake_the_edge_of_a_twisting_deck_by_the_closed_form():
     walkers, paces = 400, {"min": 0.8, "max": 1.2}
     case = surface_case(TWIST, walkers=walkers, gait_frequency=paces, **ALIKE)
     case = case.varied(run={"step": 0.01, "duration": 100.0, "input_timing": "predicted"})
-    squares = []
-    with couple(case.toward(), engine) as coupling:
-        for seed in range(1, 2 if engine == "python" else 25):
-            with coupling.start({"seed": seed}) as pair:
-                squares.append(np.mean(pair.advance(10_000, np.inf)[500:, 1] ** 2))
+
+    def edge(engine, seeds, steps):
+        with couple(case.toward(), engine) as coupling:
+            for seed in seeds:
+                with coupling.start({"seed": seed}) as pair:
+                    yield pair.advance(steps, np.inf)[:, 1]
+
+    runs = np.array(list(edge("native", range(100), 10_000)))
+    assert relative_gap(list(edge("python", [0], 1500)), runs[:1, :1500]) < 1e-9
     f = np.outer([1, 2, 3, 4], np.linspace(1.6, 2.4, 2001))
     young = [[-0.3895], [0.069], [0.033], [0.013]] + [[0.41], [0.0056], [0.0064], [0.0065]] * f
     s = 2j * np.pi * f
     each = 75.0 * 9.81 * young.clip(max=0.56) * s**2 / dynamic_stiffness(s, walkers)
     rms = WIDTH / 2 * np.sqrt(walkers * MEAN_SQUARE * (abs(each) ** 2 / 2).sum(axis=0).mean())
-    # One crowd is a sample, which scatters by about 7 %.
-    assert np.sqrt(np.mean(squares)) == pytest.approx(rms, rel=0.2 / np.sqrt(len(squares)))
+    # One crowd is a sample that scatters by 10 %, so a hundred give the mean within 1 %.
+    assert np.sqrt(np.mean(runs[:, 1000:] ** 2)) == pytest.approx(rms, rel=0.03)
 
 
 def rows(coupling, steps=300):
@@ -126,9 +129,10 @@ def test_a_walker_crosses_a_widening_deck_in_its_length_over_the_speed():
     assert (crowd.walkers["generation"] == 1).all()
 
 
-def test_a_small_even_crowd_samples_a_twist_better_than_a_random_one():
+@pytest.mark.parametrize("walkers", [10, 30])
+def test_a_small_even_crowd_samples_a_twist_better_than_a_random_one(walkers):
     def scatter(placement):
-        case = surface_case(TWIST, walkers=30, placement=placement)
+        case = surface_case(TWIST, walkers=walkers, placement=placement)
         crowds = (numpy_crowd(case.varied(crowd={"seed": seed})) for seed in range(30))
         return np.std([sampled_products(crowd) / MEAN_SQUARE for crowd in crowds])
 

@@ -131,7 +131,7 @@ def test_the_probe_measures_a_host_through_two_lines():
     omega, step = 2 * np.pi * OWN["frequency"], 0.004
     drag, (q, v, a), history, late = 2 * OWN["damping_ratio"] * omega, (0.0,) * 3, [0.0], 0.0
     with LiveCrowd(built(GIRDERS, probe=True)["probe.fmu"], (0, 0, 1)) as probe:
-        while probe.time < probe_target(GIRDERS.toward()).stage_ends[-1]:
+        for _ in range(round(probe_target(GIRDERS.toward()).stage_ends[-1] / step)):
             loads = probe.step(np.outer(a * AT_NODES, (0, 0, 1)), step)
             force, late = late, loads[:, 2] @ AT_NODES / OWN["modal_mass"]
             q, v = q + step * v + step**2 / 4 * a, v + step / 2 * a

@@ -8,8 +8,10 @@ from . import draws
 from .gait import Gait
 from .plan import FIRST_PROPERTY, SEED, CrowdPlan
 
-GOLDEN, SILVER = 0.6180339887498949, 0.41421356237309503
-"""Steps of these ratios, along and across, cover the walkway evenly whatever the count."""
+STEP_ALONG, STEP_ACROSS = 0.6180339887498949, 0.8284271247461903
+"""Shares of the stretch and of the width from one walker to the next, which cover the walkway
+evenly whatever the count: the golden ratio, and √8 - 2. No small multiples of the two add up to
+nearly a whole number, which would put a small crowd on a few diagonals."""
 JAM_DENSITY = 5.4
 FREE_SPEED = 1.34
 DENSEST_PACED = 1.5
@@ -83,4 +85,4 @@ class Population:
             return draws.uniform(keys, draws.PLACE_STREAM, axis)
         leader = draws.walker_keys(self.seed, np.zeros(1, np.int64), 0)
         first = draws.uniform(leader, draws.PLACE_STREAM, axis)
-        return (first + (GOLDEN, SILVER)[axis] * index) % 1
+        return (first + (STEP_ALONG, STEP_ACROSS)[axis] * index) % 1

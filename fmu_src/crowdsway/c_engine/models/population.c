@@ -4,8 +4,8 @@
 #include "crowd.h"
 #include "draws.h"
 
-#define GOLDEN 0.6180339887498949
-#define SILVER 0.41421356237309503
+#define STEP_ALONG 0.6180339887498949
+#define STEP_ACROSS 0.8284271247461903
 #define JAM_DENSITY 5.4
 
 #define DENSEST_PACED 1.5
@@ -80,7 +80,7 @@ static double start_share(const Crowd *crowd, size_t index, uint64_t axis) {
     if (crowd->plan->random_placement)
         return uniform(walker_key(seed, index, generation), PLACE_STREAM, axis);
     const double turns = uniform(walker_key(seed, 0, 0), PLACE_STREAM, axis) +
-                         (axis ? SILVER : GOLDEN) * (double)index;
+                         (axis ? STEP_ACROSS : STEP_ALONG) * (double)index;
     return turns - (double)(int64_t)turns;
 }
 
