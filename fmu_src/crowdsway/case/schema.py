@@ -158,17 +158,19 @@ class Case(Section):
 
         That is the bridge as the FMUs see it. Each mode's `shape` is then its shape in that
         direction, on the walkway's middle line. A damper that acts in another is not counted.
+        A mode that moves up the list takes its old number as its name, so `mode_name` stays true.
         """
         direction, bridge = direction or self.crowd.pushes, self.bridge
         check_choice("direction", direction, Direction)
         others = [key for way in DIRECTIONS if way != direction for key in MOTION_KEYS[way]]
-        modes = (bridge.modes[number - 1] for number in self.mode_numbers(direction))
-        parts: dict[str, tuple[Any, ...]] = {
-            "modes": tuple(
-                one.model_copy(update=dict.fromkeys(others) | {"shape": one.shapes.get(direction)})
-                for one in modes
-            )
-        }
+        modes = []
+        for place, number in enumerate(self.mode_numbers(direction), 1):
+            one = bridge.modes[number - 1]
+            keys: dict[str, Any] = dict.fromkeys(others) | {"shape": one.shapes.get(direction)}
+            if place != number:
+                keys["name"] = (one.name or "").strip() or str(number)
+            modes.append(one.model_copy(update=keys))
+        parts: dict[str, tuple[Any, ...]] = {"modes": tuple(modes)}
         for key in ("dampers", "dashpots"):
             parts[key] = tuple(one for one in getattr(bridge, key) if one.direction == direction)
         if bridge.modes and not parts["modes"]:

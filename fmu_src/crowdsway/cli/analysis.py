@@ -58,7 +58,7 @@ def stability(
     from crowdsway.cli.preparing import prepared, save
     from crowdsway.theory.stability import stability
 
-    found = stability(prepared(case, csv, plot, model, control))
+    found = stability(prepared(case, csv, plot, model, control, one_way=True))
     save(found, csv, plot)
     report(as_json, found.to_dict(), *summaries.stability(found))
 
@@ -84,7 +84,16 @@ def simulate(
     from crowdsway.cli.preparing import prepared, save
 
     loaded = prepared(
-        case, csv, plot, model, control, walkers=walkers, seed=seed, duration=duration, step=step
+        case,
+        csv,
+        plot,
+        model,
+        control,
+        one_way=True,
+        walkers=walkers,
+        seed=seed,
+        duration=duration,
+        step=step,
     )
     with progress_bar("Simulating") as progress:
         run = simulate(loaded, engine=engine, progress=progress)
@@ -113,7 +122,7 @@ def threshold(
     from crowdsway.analysis.threshold import threshold
     from crowdsway.cli.preparing import prepared, save
 
-    loaded = prepared(case, csv, plot, model, control)
+    loaded = prepared(case, csv, plot, model, control, one_way=True)
     with progress_bar("Searching") as progress:
         found = threshold(
             loaded, seeds=seeds, most_walkers=max_walkers, engine=engine, progress=progress

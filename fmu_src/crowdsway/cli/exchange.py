@@ -1,5 +1,6 @@
 """The commands that start a case, or take its crowd out to another solver."""
 
+import warnings
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -62,11 +63,16 @@ def build(
     as_json: Json = False,
 ) -> None:
     """Write crowd.fmu, bridge.fmu and system.ssp."""
+    from crowdsway.case.omissions import missing_mass, omissions
+    from crowdsway.case.slips import CaseWarning
     from crowdsway.cli.preparing import prepared
     from crowdsway.fmu.build import build
 
     loaded = prepared(case, ports=ports, walkers=walkers)
-    with progress_bar("Compiling") as progress:
+    # Here they are part of the result, since the user has to act on them.
+    notes, mass = omissions(loaded), missing_mass(loaded)
+    unrepeated = warnings.catch_warnings(action="ignore", category=CaseWarning)
+    with unrepeated, progress_bar("Compiling") as progress:
         files = build(
             loaded,
             out,
@@ -79,11 +85,12 @@ def build(
             probe=probe,
             progress=progress,
         )
-    report(
-        as_json,
-        {"files": list(map(str, files.values()))},
-        *(f"Wrote {path}" for path in files.values()),
-    )
+    data = {
+        "files": list(map(str, files.values())),
+        "mass_to_add": mass.to_dict() if mass else None,
+        "notes": notes,
+    }
+    report(as_json, data, *(f"Wrote {path}" for path in files.values()), *notes)
 
 
 def check_host(
@@ -118,7 +125,7 @@ def export_loads(
     from crowdsway.cli.preparing import prepared
     from crowdsway.hosts.loads import export_loads
 
-    loaded = prepared(case, walkers=walkers, duration=duration)
+    loaded = prepared(case, one_way=True, walkers=walkers, duration=duration)
     with progress_bar("Simulating") as progress:
         found = export_loads(loaded, out, engine=engine, progress=progress)
     data = {

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from crowdsway.analysis.simulate import adjusted
+from crowdsway.case.omissions import omissions
 from crowdsway.case.schema import Case
 from crowdsway.case.slips import case_warnings
 from crowdsway.case.storage import read_case
@@ -17,15 +18,20 @@ def prepared(
     model: str | None = None,
     control: str | None = None,
     ports: str | None = None,
+    one_way: bool = False,
     **overrides: Any,
 ) -> Case:
-    """Load a case and apply the options. The warnings shown are those that then remain."""
+    """Load a case and apply the options. The warnings shown are those that then remain.
+
+    A `one_way` command sees only the crowd's direction, and also warns of what that leaves out.
+    """
     case, about_the_file = read_case(name)
     if model and model != case.crowd.model:
         case = case.with_gait(model)
     case = case.varied(ports={"kind": ports}) if ports else case
     case = adjusted(case.varied(crowd={"control": control}) if control else case, **overrides)
-    for message in (*about_the_file, *case_warnings(case)):
+    left_out = omissions(case) if one_way else []
+    for message in (*about_the_file, *case_warnings(case), *left_out):
         show_warning(message)
     if csv or plot:
         from crowdsway.report.outputs import check_outputs

@@ -46,7 +46,7 @@ def validation(found: "Validation") -> Lines:
 def stability(found: "Stability") -> Lines:
     """The limit, and the eigenvalues with the case's own crowd."""
     if found.critical_walkers and found.mode:
-        name = found.case.bridge.modes[found.mode - 1].name or f"mode {found.mode}"
+        name = found.case.mode_name(found.mode)
         yield (
             f"Critical crowd: {found.critical_walkers:.1f} walkers; "
             f"{name} goes first, at {found.frequency:.4g} Hz."

@@ -1,12 +1,15 @@
 """Building a case's FMUs."""
 
+import warnings
 from pathlib import Path
 from typing import Literal
 
 from crowdsway.arrays import plain
 from crowdsway.c_engine.platforms import PLATFORMS, host_platform
 from crowdsway.case.components import AnyComponent, bridge_component, crowd_component
+from crowdsway.case.omissions import omissions
 from crowdsway.case.schema import Case
+from crowdsway.case.slips import CaseWarning
 from crowdsway.case.storage import CaseLike, as_case
 from crowdsway.case.wiring import Wiring
 from crowdsway.choices import Engine, Input, Platforms, Units, check_choice
@@ -40,17 +43,22 @@ def build(
     time in all the FMUs; parameters stay in SI. `host_lag` is that parameter's start value, in
     steps. With `probe`, `probe.fmu` is written too, for `check_host`.
 
-    Returns the files by name. The same case gives the same bytes.
+    Returns the files by name. The same case gives the same bytes. The crowd acts in one direction:
+    a `CaseWarning` says what mass to add to the model in the others, if that matters, and which
+    dampers `bridge.fmu` leaves out.
 
     >>> build("millennium-north", "fmus", input="displacement", units="mm-t-s")  # doctest: +SKIP
     """
-    case, fmi = as_case(case).toward(), plain(fmi)
+    given, fmi = as_case(case), plain(fmi)
+    case = given.toward()
     wiring = Wiring(input, units, plain(host_lag))
     check_choice("engine", engine, Engine)
     check_choice("fmi", fmi, Literal[2, 3])
     check_choice("platforms", platforms, Platforms)
     if engine == "python" and (fmi, platforms) != (2, "host"):
         raise InputError("engine: Python FMUs are FMI 2.0, for the platforms that pythonfmu ships")
+    for message in omissions(given):
+        warnings.warn(message, CaseWarning, stacklevel=2)
     components: list[AnyComponent] = [crowd_component(case, wiring=wiring)]
     components += [bridge_component(case, wiring=wiring)] if case.bridge.modes else []
     components += [probe_component(case, wiring)] if probe else []
