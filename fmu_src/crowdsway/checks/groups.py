@@ -16,6 +16,8 @@ from crowdsway.structure.lobes import Lobes
 from crowdsway.structure.moving_force import MovingForce
 from crowdsway.structure.resonances import Structure
 
+NOTHING = 1e-6
+"""m/s². Motion across the load that is less than this gets no row."""
 SINE_MEAN = 0.634
 """The annex's mean of a half wave, by which a lobe's area gives its effective span."""
 
@@ -50,6 +52,11 @@ class Groups:
     ) -> None:
         self.case, self.criteria, self.structure = case, case.assess.criteria, structure
         self.lobes, self._peaks = lobes, cache(MovingForce(structure, gauges).peaks)
+        self._read = structure.walkway.coupled["vertical"]
+        moving = structure.peaks(structure.empty.vectors)["vertical"] > 0
+        self._parts = (
+            structure.empty.parts_among(structure.walkway.moves["vertical"]) & moving[:, None]
+        )
 
     def rows(self) -> list[Check]:
         """For each mode within reach and each class that has such a group, its worst resonance."""
@@ -65,9 +72,9 @@ class Groups:
         criteria, found, bridge = self.criteria, self.structure.empty, self.case.bridge
         lobes, gait = self.lobes[mode], group.gait
         span = float(np.ptp(lobes.span)) * min(lobes.mean_size / SINE_MEAN, 1.0)
-        reached = found.parts[:, mode] & group.bound.covers(found.hertz, criteria)
+        reached = self._parts[:, mode] & group.bound.covers(found.hertz, criteria)
         peak = np.abs(self.structure.walkway.points["vertical"][mode]).max()
-        for entry in np.flatnonzero(reached) if bridge.modes[mode].along(group.direction) else ():
+        for entry in np.flatnonzero(reached) if group.direction in self._read else ():
             hertz, ratio = float(found.hertz[entry]), min(float(found.ratio[entry]), 1.0)
             peaks = self._peaks(hertz, criteria[f"uk_{gait}_speed"])
             k = float(uk_vertical.frequency_factor(gait, hertz, criteria))
@@ -78,6 +85,8 @@ class Groups:
                     continue
                 force = criteria[f"uk_{gait}_force"] * k * math.sqrt(max(1 + gamma * (size - 1), 0))
                 result = force * peaks.acceleration[group.direction]
+                if group.direction != group.load and result < NOTHING:
+                    continue
                 check = Check(
                     guide=group.name,
                     mode=mode + 1,

@@ -12,9 +12,9 @@ from crowdsway.choices import DIRECTIONS, Direction
 from crowdsway.guides import highest_checked
 from crowdsway.guides.guide import Criteria, Crowding, GuideCheck, Outcome, Resonance
 from crowdsway.parallel import stop_if_cancelled
-from crowdsway.structure.receptance import sizes
+from crowdsway.structure.receptance import Loading, sizes
 from crowdsway.structure.resonances import Resonances, Structure, quadratic
-from crowdsway.structure.stretches import Place, loading
+from crowdsway.structure.stretches import Place
 
 Trials = NDArray[Any]
 TRIAL = np.dtype(
@@ -66,8 +66,7 @@ class CrowdLoad:
         self.structure, self.walkway, self.direction = structure, structure.walkway, direction
         self.places, self.person = places, criteria["person_mass"]
         self.highest = highest_checked(direction, criteria)
-        moves = [mode.directions for mode in structure.bridge.modes if mode.along(direction)]
-        self.read = [one for one in DIRECTIONS if any(one in ways for ways in moves)]
+        self.read = self.walkway.coupled[direction]
         distinct = {place.pieces: None for place in places}
         self._stretch = np.array([list(distinct).index(place.pieces) for place in places])
         covers = [self.walkway.cover(direction, pieces) for pieces in distinct]
@@ -135,7 +134,8 @@ class CrowdLoad:
             weights = self.person * density[first, None, None] * self._masses[stretch[batch][first]]
             found = self.structure.carrying(weights) if density.any() else self.structure.empty
             modes = self._facts["mode"][crowds.places[batch]]
-            crowd, entry = np.nonzero((found.state == state[:, None]) & found.parts[:, modes].T)
+            parts_in = found.parts_among(self.walkway.moves[self.direction])[:, modes].T
+            crowd, entry = np.nonzero((found.state == state[:, None]) & parts_in)
             keys = entry + 1j * stretch[batch][crowd]
             _, first, task = np.unique(keys, return_index=True, return_inverse=True)
             part = self._responses(found, entry[first], stretch[batch][crowd][first])[task]
@@ -144,19 +144,26 @@ class CrowdLoad:
         trials = np.concatenate(parts)
         trials = trials[np.lexsort((-trials["share"], trials["crowd"]))]
         trials["place"] = crowds.places[trials["crowd"]]
-        for name, values in self._facts.items():
-            trials[name] = values[trials["place"]]
+        for name in ("mode", "moving", "span"):
+            trials[name] = self._facts[name][trials["place"]]
+        trials["still"] |= self._facts["still"][trials["place"]]
         trials["empty_frequency"] = self.structure.hertz[trials["mode"]]
         return trials
 
     def _responses(self, found: Resonances, entries: Integers, stretch: Integers) -> Trials:
         trials = self._shapes(found, entries, stretch)
-        near = np.flatnonzero(trials["frequency"] <= self.highest)
+        near = np.flatnonzero((trials["frequency"] <= self.highest) & ~trials["still"])
         if not near.size:
             return trials
-        covered = self._areas[stretch[near]], self._products[stretch[near]]
-        loads = loading(self.structure, found, entries[near], self.direction, *covered)
         area, omega = trials["area"][near], found.omega[entries[near]]
+        loads = Loading(
+            self.structure.receptance(found, found.state[entries[near]], omega)[
+                :, : self.structure.modes
+            ],
+            self.walkway.patches[self.direction],
+            self._areas[stretch[near]],
+            self._products[stretch[near]],
+        )
         for one in self.read:
             push, influence = loads.largest(self.walkway.points[one])
             peak = sizes(influence, self.walkway.points[self.direction]).max(axis=1)
@@ -172,12 +179,10 @@ class CrowdLoad:
         """What the formulas for one mode need, of each resonance's own shape."""
         trials, walkway, count = np.zeros(entries.size, TRIAL), self.walkway, self.structure.modes
         vectors, areas = found.vectors[entries], self._areas[stretch]
-        for one in self.read:
-            peaks = sizes(vectors[:, :count], walkway.points[one]).max(axis=1)
+        for one, peaks in self.structure.peaks(vectors).items():
             trials["peak"][:, DIRECTIONS.index(one)] = peaks
-        scale = np.maximum(
-            trials["peak"][:, [DIRECTIONS.index(self.direction)]], 1e-15 * np.abs(vectors).max()
-        )
+        scale = trials["peak"][:, [DIRECTIONS.index(self.direction)]]
+        trials["still"], scale = scale[:, 0] == 0, np.where(scale > 0, scale, 1.0)
         trials["peak"], vectors = trials["peak"] / scale, vectors / scale
         deck, dampers = vectors[:, :count], vectors[:, count:]
         trials["frequency"] = found.hertz[entries]

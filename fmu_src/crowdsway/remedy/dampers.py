@@ -84,4 +84,4 @@ def _rounded(damper: Damper, mass: float) -> Damper:
         "frequency": float(f"{damper.frequency:.4g}"),
         "damping_ratio": float(f"{damper.damping_ratio:.3g}"),
     }
-    return Damper(**dict(damper) | figures)
+    return Damper.model_validate(dict(damper) | figures)

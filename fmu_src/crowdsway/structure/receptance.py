@@ -14,32 +14,24 @@ from crowdsway.arrays import Complexes, Floats, Integers
 CRESTS, ROUNDS = 4, 3
 TURNS = np.pi / 3, -np.pi / 3
 """Further phases to start from at the highest crest, for modes that answer out of step."""
-OWN_PART = 0.05
-"""A resonance is read only where it gives this share of the response. Elsewhere its damping ratio
-says nothing of the motion, which belongs to another resonance."""
 
 
 @dataclass(frozen=True)
 class Loading:
     """Loads side by side: the `receptance` of each, and the `areas` that it covers of `patches`.
 
-    `products` is `∫ φ φᵀ dA` under each. `own` holds the modes' amplitudes in the resonance that
-    each is tuned to, scaled to its response if it were alone, or is None to read everywhere.
+    `products` is `∫ φ φᵀ dA` under each.
     """
 
     receptance: Complexes
     patches: Floats
     areas: Floats
     products: Floats
-    own: Complexes | None = None
 
     def likely(self, points: Floats) -> Floats:
-        """A measure of the response at each point that needs no signs; 0 where it is not read."""
+        """A measure of the response at each point that needs no signs."""
         spread = (self.receptance @ self.products @ self.receptance.conj().mT).real
-        squares = np.einsum("kp,tkp->tp", points, _times(spread, points)).clip(0)
-        if self.own is None:
-            return squares
-        return squares * (_squared(self.own, points) > OWN_PART**2 * squares)
+        return np.einsum("kp,tkp->tp", points, _times(spread, points)).clip(0)
 
     def influence(self, points: Floats, at: Integers) -> tuple[Complexes, Floats]:
         """For the points indexed in each row of `at`: `h` in modal terms, and its main phase."""
@@ -48,15 +40,14 @@ class Loading:
 
     def largest(self, points: Floats) -> tuple[Floats, Complexes]:
         """For a load of 1 N/m²: the largest amplitude at any point, and that point's influence."""
-        likely = self.likely(points)
-        at = crests(likely, CRESTS)
+        at = crests(self.likely(points), CRESTS)
         modal, phase = self.influence(points, np.hstack([at, *[at[:, :1]] * len(TURNS)]))
         phase[:, -len(TURNS) :] += TURNS
-        read, each = (likely > 0)[:, None], np.arange(len(at))[:, None]
+        each = np.arange(len(at))[:, None]
         for left in range(ROUNDS, 0, -1):
             in_phase = _times((modal * np.exp(-1j * phase)[..., None]).real, self.patches)
             forces = _times(np.copysign(self.areas[:, None], in_phase), self.patches.T)
-            squares = _squared(forces @ self.receptance.mT, points) * read
+            squares = _squared(forces @ self.receptance.mT, points)
             sizes = squares.max(axis=2)
             best = np.argsort(-sizes, axis=1, kind="stable")[:, :left]
             modal = points.T[squares.argmax(axis=2)[each, best]] @ self.receptance

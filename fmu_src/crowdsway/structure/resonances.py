@@ -9,12 +9,15 @@ from crowdsway.arrays import Complexes, Floats, Integers, Mask
 from crowdsway.bridge.structure import assemble
 from crowdsway.case.components import bridge_component
 from crowdsway.case.schema import Case
+from crowdsway.choices import Direction
 from crowdsway.numpy_engine.variables import start_values
+from crowdsway.structure.receptance import sizes
 from crowdsway.structure.walkway import walkway_of
 
 LEAST_DAMPING = 1e-9
 TIE_BREAK = 1e-8
 """Of a modal mass. Any mixture of repeated modes is a mode, so a trace of mass picks one set."""
+ROUNDING = 1e-4
 NOTABLE = 0.2
 """A mode has a part in a resonance from this share of the deck's kinetic energy."""
 MERGED = 3.0
@@ -39,6 +42,11 @@ class Resonances:
     shares: Floats
     parts: Mask
     between: Mask
+
+    def parts_among(self, modes: Mask) -> Mask:
+        """`parts`, with each resonance also counting for the one of some modes that has most of it."""
+        shares = self.shares * modes * (self.ratio < 1)[:, None]
+        return self.parts | (shares > 0) & (shares == shares.max(axis=1, keepdims=True))
 
     @property
     def hertz(self) -> Floats:
@@ -100,6 +108,15 @@ class Structure:
         forces = np.eye(dynamic.shape[-1], self.modes)[None]
         return np.linalg.solve(dynamic, forces).astype(complex, copy=False)
 
+    def peaks(self, vectors: Complexes) -> dict[Direction, Floats]:
+        """Each resonance's largest motion on the walkway, by direction; 0 for mere rounding."""
+        deck, dampers = vectors[:, : self.modes], np.abs(vectors[:, self.modes :])
+        found = {
+            way: sizes(deck, points).max(axis=1) for way, points in self.walkway.points.items()
+        }
+        largest = np.column_stack([*found.values(), dampers]).max(axis=1)
+        return {way: peak * (peak > ROUNDING * largest) for way, peak in found.items()}
+
     def _listed(self, mass: Floats, damping: Floats, vectors: Complexes, valid: Mask) -> Resonances:
         """Rayleigh's quotients are exact for a resonance, and also serve an overdamped motion."""
         inertia, loss, strain = (
@@ -111,8 +128,10 @@ class Structure:
         energy = np.abs(vectors.mT[..., : self.modes]) ** 2 * self.masses
         shares = energy / np.maximum(energy.sum(axis=2, keepdims=True), 1e-300)
         of_all = energy / inertia[..., None] * valid[..., None]
+        # An overdamped motion is no resonance. It stands in only for a mode that is left with none.
+        of_all *= np.where(ratio < 1, 1, NOTABLE / 4)[..., None]
         parts = shares >= np.minimum(NOTABLE, shares.max(axis=2, keepdims=True))
-        parts = parts & (shares > 0) | (of_all == of_all.max(axis=1, keepdims=True))
+        parts = parts & (ratio < 1)[..., None] | (of_all == of_all.max(axis=1, keepdims=True))
 
         state, column = np.nonzero(valid)
         order = np.lexsort((omega[valid], state))

@@ -10,30 +10,12 @@ from crowdsway.case.shapes import Stretch
 from crowdsway.choices import Direction
 from crowdsway.structure.lobes import STILL, Lobes
 from crowdsway.structure.receptance import Loading, crests, sizes
-from crowdsway.structure.resonances import Resonances, Structure, quadratic
+from crowdsway.structure.resonances import Structure
 from crowdsway.structure.walkway import Pieces
 
 READ_AT = 3
 LIVELY = 0.5
 """Lobes are taken from the response at that many crests, down to this share of the highest."""
-
-
-def loading(
-    structure: Structure,
-    found: Resonances,
-    entries: Integers,
-    direction: Direction,
-    areas: Floats,
-    products: Floats,
-) -> Loading:
-    """Loads in a direction, each on its own areas and at the resonance indexed in `entries`."""
-    state, omega, vectors = found.state[entries], found.omega[entries], found.vectors[entries]
-    deck = vectors[:, : structure.modes]
-    pushed = np.sqrt(quadratic(deck, products).clip(0))
-    inertia = quadratic(vectors, found.mass[state])
-    own = deck * (pushed / (2 * found.ratio[entries] * omega**2 * inertia))[:, None]
-    receptance = structure.receptance(found, state, omega)[:, : structure.modes]
-    return Loading(receptance, structure.walkway.patches[direction], areas, products, own)
 
 
 class Place(NamedTuple):
@@ -66,9 +48,9 @@ class Stretches:
         self.walkway, self.direction, self.stretch = walkway, direction, stretch
         points, areas = walkway.points[direction], walkway.areas(direction, (stretch,))
         entries = np.flatnonzero(~found.between)
-        loads = loading(
-            structure, found, entries, direction, areas, walkway.products(direction, areas)
-        )
+        receptance = structure.receptance(found, found.state[entries], found.omega[entries])
+        patches, products = walkway.patches[direction], walkway.products(direction, areas)
+        loads = Loading(receptance[:, : structure.modes], patches, areas, products)
         shapes = sizes(found.vectors[entries, : structure.modes], points)
         own = self._lobes(loads, points, shapes.argmax(axis=1)[:, None], shapes[:, :1] >= 0)
         every = [list(lobes) for lobes in own]
@@ -86,11 +68,12 @@ class Stretches:
         self._by_station = by_station = (
             np.abs(points).reshape(structure.modes, -1, inside.size).max(axis=1)
         )
+        parts = found.parts_among(walkway.moves[direction])[entries]
         self.lobes: dict[int, Lobes] = {}
         self.places: list[Place] = []
         self.still = by_station[:, inside].max(axis=1) < STILL * by_station.max(axis=1)
         for mode in np.flatnonzero(by_station.any(axis=1)).tolist():
-            taking_part = np.flatnonzero(found.parts[entries, mode])
+            taking_part = np.flatnonzero(parts[:, mode])
             weights = found.shares[taking_part, mode] * shapes[taking_part].max(axis=1)
             self.lobes[mode] = own[taking_part[weights.argmax()]][0]
             repeated = np.isclose(structure.hertz, structure.hertz[mode], rtol=1e-6)

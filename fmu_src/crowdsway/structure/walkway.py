@@ -1,6 +1,7 @@
 """The walkway cut into patches that carry a load, and points at which its motion is read."""
 
 from functools import lru_cache
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -35,11 +36,16 @@ class Walkway:
 
     `lanes` holds the motion by lane and station, and `widths` each lane's width there. `patches`
     holds it for two patches to each lane and cell, and `points` for each line and station.
-    `line_products` is `∫ φ φᵀ ds` along the whole deck, as a mean across it.
+    `line_products` is `∫ φ φᵀ ds` along the whole deck, as a mean across it. `moves` marks the
+    modes that move each way, and `coupled` lists the directions that such modes tie to it.
     """
 
     def __init__(self, bridge: Bridge, stretch: Stretch) -> None:
         self.directions = [one for one in DIRECTIONS if any(m.along(one) for m in bridge.modes)]
+        moves = np.array([[one in m.directions for m in bridge.modes] for one in self.directions])
+        self.moves = dict(zip(self.directions, moves, strict=True))
+        linked = zip(self.directions, np.linalg.matrix_power(moves @ moves.T, 2), strict=True)
+        self.coupled = {one: list(compress(self.directions, row)) for one, row in linked}
         self.stations = x = _stations(bridge, stretch, self.directions)
         self.lanes: dict[Direction, Floats] = {}
         self.widths: dict[Direction, Floats] = {}
