@@ -1,5 +1,6 @@
 """The lightest tuned dampers with which a bridge passes."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -17,6 +18,8 @@ OUT_OF_REACH = 0.01
 STARTS = 2.0, 1.0, 0.5, 0.25
 """Times Den Hartog's mass. Heavier is not always better: more damping puts more people in step."""
 ROUNDS, ATTEMPTS = 6, 3
+WITHIN_SIGHT = 1.3
+"""The utilisation up to which one more damper may close the gap."""
 
 
 def lightest_dampers(
@@ -29,7 +32,7 @@ def lightest_dampers(
     indices = sorted(targets, key=lambda index: -targets[index])
     for _ in range(ATTEMPTS):
         found = _one_each(retest, indices, targets, in_runs)
-        if not isinstance(found, Obstacle) or found.cause != "too little":
+        if not isinstance(found, Obstacle) or (found.utilisation or math.inf) > WITHIN_SIGHT:
             break
         indices = [*indices, found.mode - 1]
     return found
@@ -74,8 +77,14 @@ def _one_each(
     )
     if scale := least(lambda k: adding(case, scaled(k)), tests, 1.0, most, downwards=False):
         return scaled(scale)
-    worst = int(retest.by_mode(adding(case, scaled(1.0))).argmax()) + 1
-    return Obstacle(remedy="dampers", cause="too little", mode=worst, utmost=float(caps.sum()))
+    used = retest.by_mode(adding(case, scaled(1.0)))
+    return Obstacle(
+        remedy="dampers",
+        cause="too little",
+        mode=int(used.argmax()) + 1,
+        utmost=float(caps.sum()),
+        utilisation=float(used.max()),
+    )
 
 
 def _rounded(damper: Damper, mass: float) -> Damper:

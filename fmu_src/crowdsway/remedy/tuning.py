@@ -66,7 +66,7 @@ class Tuner:
         weak = math.exp(-DEVIATIONS * settings.damping_scatter * scattered)
         states = [system.structure(Factors(f, 1.0, weak)) for f in sorted({1 / shift, 1, shift})]
         crowd, empty = (
-            walkway_of(bridge, case.stretch).crowd_mass((case.stretch,)),
+            walkway_of(bridge).crowd_mass((case.stretch,)),
             system.structure(),
         )
         added = settings.design_density * settings.criteria["person_mass"] * crowd

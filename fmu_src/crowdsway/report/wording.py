@@ -294,8 +294,9 @@ def _obstacle(one: Obstacle, name: str) -> str:
         "dampers": f"up to a quarter of the modal mass each, {number(one.utmost)} kg in all",
         "dashpots": f"any size up to {number(one.utmost / 1000)} kN s/m",
     }[one.remedy]
+    excess = f", at {one.utilisation:.2f} times its limit," if (one.utilisation or 0) > 1 else ""
     why = {
-        "too little": f"{name} still fails with {utmost}",
+        "too little": f"{name} still fails{excess} with {utmost}",
         "out of reach": f"{name} hardly moves at the positions allowed",
         "too many": f"it would take more than the limit of {limits.DAMPERS}",
     }[one.cause]

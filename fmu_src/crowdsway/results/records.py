@@ -264,14 +264,16 @@ class Need(Record):
 class Obstacle(Record):
     """Why a `remedy` cannot serve: at its utmost, `mode` still fails.
 
-    It is `too little` at a damping ratio, kg or N s/m of `utmost`. The mode may also be `out of
-    reach` of the positions allowed, or need `too many` devices.
+    It is `too little` at a damping ratio, kg or N s/m of `utmost`, where the best that was found
+    left this `utilisation`. The mode may also be `out of reach` of the positions allowed, or need
+    `too many` devices.
     """
 
     remedy: Literal["damping", "dampers", "dashpots"]
     cause: Literal["too little", "out of reach", "too many"]
     mode: int
     utmost: float = 0.0
+    utilisation: float | None = None
 
 
 class Remedy(Record):

@@ -44,7 +44,7 @@ class Resonances:
     between: Mask
 
     def parts_among(self, modes: Mask) -> Mask:
-        """`parts`, with each resonance also counting for the one of some modes that has most of it."""
+        """`parts`, where each resonance also counts for its largest among some modes."""
         shares = self.shares * modes * (self.ratio < 1)[:, None]
         return self.parts | (shares > 0) & (shares == shares.max(axis=1, keepdims=True))
 
@@ -58,7 +58,7 @@ class Structure:
     """A case's bridge. The coordinates are its `modes` and then its tuned dampers."""
 
     def __init__(self, case: Case) -> None:
-        self.bridge, self.walkway = case.bridge, walkway_of(case.bridge, case.stretch)
+        self.bridge, self.walkway = case.bridge, walkway_of(case.bridge)
         component, self.modes = bridge_component(case), len(case.bridge.modes)
         self.matrices = assemble(component.plan, start_values(component.variables))
         self.masses, self.hertz, ratios = np.transpose(

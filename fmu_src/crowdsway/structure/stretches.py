@@ -7,6 +7,7 @@ import numpy as np
 
 from crowdsway.arrays import Floats, Integers, Mask
 from crowdsway.case.shapes import Stretch
+from crowdsway.case.surface import within
 from crowdsway.choices import Direction
 from crowdsway.structure.lobes import STILL, Lobes
 from crowdsway.structure.receptance import Loading, crests, sizes
@@ -64,14 +65,16 @@ class Stretches:
                 lobes += more
         runs = [{run for one in lobes for run in one.runs(stretch)} for lobes in every]
 
-        inside = (walkway.stations >= stretch[0]) & (walkway.stations <= stretch[1])
+        x, inside = walkway.stations, within(walkway.stations, stretch)
         self._by_station = by_station = (
-            np.abs(points).reshape(structure.modes, -1, inside.size).max(axis=1)
+            np.abs(points).reshape(structure.modes, -1, x.size).max(axis=1)
         )
         parts = found.parts_among(walkway.moves[direction])[entries]
         self.lobes: dict[int, Lobes] = {}
         self.places: list[Place] = []
-        self.still = by_station[:, inside].max(axis=1) < STILL * by_station.max(axis=1)
+        self.still = np.array(
+            [np.interp(inside, x, row).max() for row in by_station]
+        ) < STILL * by_station.max(axis=1)
         for mode in np.flatnonzero(by_station.any(axis=1)).tolist():
             taking_part = np.flatnonzero(parts[:, mode])
             weights = found.shares[taking_part, mode] * shapes[taking_part].max(axis=1)
@@ -96,7 +99,9 @@ class Stretches:
         )
         moves = (shapes > 1e-9 * shapes.max(axis=1, keepdims=True)).any(axis=0)
         cells = np.flatnonzero((moves[1:] | moves[:-1]) & (x[1:] > first) & (x[:-1] < last))
-        return (float(x[cells[0]]), float(x[cells[-1] + 1])) if cells.size else self.stretch
+        if not cells.size:
+            return self.stretch
+        return max(float(x[cells[0]]), first), min(float(x[cells[-1] + 1]), last)
 
     def _lobes(
         self, loads: Loading, points: Floats, at: Integers, wanted: Mask

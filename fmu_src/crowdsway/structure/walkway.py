@@ -40,13 +40,13 @@ class Walkway:
     modes that move each way, and `coupled` lists the directions that such modes tie to it.
     """
 
-    def __init__(self, bridge: Bridge, stretch: Stretch) -> None:
+    def __init__(self, bridge: Bridge) -> None:
         self.directions = [one for one in DIRECTIONS if any(m.along(one) for m in bridge.modes)]
         moves = np.array([[one in m.directions for m in bridge.modes] for one in self.directions])
         self.moves = dict(zip(self.directions, moves, strict=True))
         linked = zip(self.directions, np.linalg.matrix_power(moves @ moves.T, 2), strict=True)
         self.coupled = {one: list(compress(self.directions, row)) for one, row in linked}
-        self.stations = x = _stations(bridge, stretch, self.directions)
+        self.stations = x = _stations(bridge, self.directions)
         self.lanes: dict[Direction, Floats] = {}
         self.widths: dict[Direction, Floats] = {}
         self.patches: dict[Direction, Floats] = {}
@@ -94,21 +94,21 @@ class Walkway:
         return np.sum(each, axis=0)
 
 
-def walkway_of(bridge: Bridge, stretch: Stretch) -> Walkway:
+def walkway_of(bridge: Bridge) -> Walkway:
     """Shared by bridges of the same shapes, such as all that a search for a remedy tries."""
-    return _shared(surface.Geometry.of(bridge), stretch)
+    return _shared(surface.Geometry.of(bridge))
 
 
 @lru_cache(maxsize=4)
-def _shared(geometry: surface.Geometry, stretch: Stretch) -> Walkway:
-    return Walkway(geometry.bridge, stretch)
+def _shared(geometry: surface.Geometry) -> Walkway:
+    return Walkway(geometry.bridge)
 
 
 def _by_mode(values: Floats) -> Floats:
     return values.reshape(len(values), -1)
 
 
-def _stations(bridge: Bridge, stretch: Stretch, directions: list[Direction]) -> Floats:
+def _stations(bridge: Bridge, directions: list[Direction]) -> Floats:
     x = surface.stations(bridge, (0.0, bridge.span))
     rows = [bridge.width_at(x)[None] / bridge.widest]
     for one in directions:
@@ -123,7 +123,6 @@ def _stations(bridge: Bridge, stretch: Stretch, directions: list[Direction]) -> 
     points = [
         np.interp(np.arange(cells[-1] + 1), cells, x),
         surface.width_stations(bridge),
-        np.array(stretch),
     ]
     return surface.within(np.concatenate(points), (0.0, bridge.span))
 

@@ -62,12 +62,14 @@ class Assessment:
         return sorted(limits, key=lambda limit: limit.density)
 
     def objections(self, limits: Sequence[Limit]) -> list[Limit]:
-        """For each check whose limit is below the crowd that it must carry, its lowest."""
+        """For each check whose limit is below the crowd that it must carry, its lowest; sway first."""
         lowest: dict[str, Limit] = {}
         for limit in sorted(limits, key=lambda limit: limit.density):
             if limit.density < self.case.assess.density_for(limit.source):
                 lowest.setdefault(limit.title, limit)
-        return list(lowest.values())
+        return sorted(
+            lowest.values(), key=lambda one: DIRECTIONS.index(one.load_direction or one.direction)
+        )
 
     def modes(self, models: list[ModelResult]) -> list[ModeSummary]:
         """One entry a mode. Those that move sideways come first."""
