@@ -15,6 +15,8 @@ import pytest
 import crowdsway
 from crowdsway.case.components import crowd_component
 from crowdsway.numpy_engine.variables import start_values
+from crowdsway.verdict.assessment import Assessment
+from crowdsway.verdict.inputs import prepared
 from crowdsway.walkers.crowd import CrowdModel
 
 ROOT = Path(__file__).parents[1]
@@ -97,6 +99,11 @@ def busy(case, **ports):
 def in_place(case):
     """With walkers who stay where they are, and so keep their shapes in the C engine."""
     return case.replace(crowd={"speed": 0.0, "speed_follows_density": False})
+
+
+def guide_rows(case):
+    """The guides' rows alone, without the walker models' work."""
+    return Assessment(prepared(case)).rows
 
 
 def numpy_crowd(case):

@@ -6,14 +6,15 @@ import numpy as np
 import pytest
 
 from crowdsway import InputError
-from crowdsway.checks.guide_checks import GuideChecks, describe_guides
-from support import NORTH, mode, with_modes
+from crowdsway.checks.guide_rows import described
+from crowdsway.guides import CHECKS
+from support import NORTH, guide_rows, mode, with_modes
 
 
 def check(guide, traffic, crowded=False, case=NORTH):
     (found,) = (
         c
-        for c in GuideChecks(case).rows()
+        for c in guide_rows(case)
         if (c.guide, c.traffic, c.with_crowd_mass) == (guide, traffic, crowded)
     )
     return found.result, found.limit, found.status
@@ -104,7 +105,7 @@ def test_a_case_picks_the_guides_that_govern_and_their_comfort_classes():
         check(guide, "Design crowd", case=case)[1] for guide in ("HiVoSS", "Sétra", "EN 1990")
     ]
     assert limits == [0.3, 0.15, 0.2]
-    governing = {guide.name for guide in describe_guides(case) if guide.governs}
+    governing = {guide.name for guide in CHECKS if described(case, guide).governs}
     assert governing == {"UK National Annex", "UK 2020 acceleration", "UK 2020 dampers"}
 
 
@@ -124,27 +125,35 @@ def test_a_wrong_choice_is_named(keys, cause):
 
 
 def test_a_stiff_mode_is_outside_every_range():
-    statuses = {
-        c.status for c in GuideChecks(with_modes(NORTH, mode(3.0))).rows() if c.guide != "AASHTO"
-    }
+    statuses = {c.status for c in guide_rows(with_modes(NORTH, mode(3.0))) if c.guide != "AASHTO"}
     assert statuses == {"not applicable"}
 
 
 def test_a_case_overrides_a_guide_value_and_the_sourcing_says_so():
     case = NORTH.replace(assess={"guides": {"arup_k": 150}})
     assert check("Arup", "TC2", case=case)[0] == near(2 * check("Arup", "TC2")[0])
-    assert describe_guides(case)[0].sourcing == "second-hand, set by the case"
+    assert described(case, CHECKS[0]).sourcing == "second-hand, set by the case"
 
 
-def test_a_dampers_equivalent_damping_follows_the_two_mass_response():
-    case = NORTH.replace(
-        bridge={
-            "dampers": [
-                {"position": 40.5, "mass": 2260.0, "frequency": 1.01, "damping_ratio": 0.085}
-            ]
-        }
-    )
-    s, own, deck = 2j * pi * np.linspace(0.8, 1.3, 20001), 2 * pi * 1.01, 2 * pi * 1.03
-    spring = own**2 + 2 * 0.085 * own * s
-    mobility = s / (s**2 + 2 * 0.0075 * deck * s + deck**2 + 0.02 * s**2 * spring / (s**2 + spring))
-    assert GuideChecks(case).modes.ratios[0] == near(1 / (2 * deck * np.abs(mobility).max()))
+def test_with_a_damper_the_load_stands_at_each_resonance_with_its_own_damping():
+    damper = {"position": 40.5, "mass": 2260.0, "frequency": 1.01, "damping_ratio": 0.06}
+    own, deck = 2 * pi * 1.01, 2 * pi * 1.03
+    spring, bare = np.poly1d([2 * 0.06 * own, own**2]), np.poly1d([1, 2 * 0.0075 * deck, deck**2])
+    square = np.poly1d([1, 0, 0])
+    stiffness = bare * (square + spring) + 0.02 * square * spring
+    roots = stiffness.roots[stiffness.roots.imag > 0]
+    s, ratios = 1j * abs(roots), -roots.real / abs(roots)
+    gains = abs(s**2 * (square + spring)(s) / stiffness(s)) / 113000
+    psi = np.interp(abs(roots) / (2 * pi), [1.1, 1.3], [1, 0])
+    expected = 35 * psi * 10.8 * np.sqrt(ratios * 162) * 2 / pi * gains
+    case = NORTH.replace(bridge={"dampers": [damper]})
+    assert check("Sétra", "Class III", case=case)[0] == near(expected.max())
+
+
+def test_hivoss_along_the_deck():
+    along = mode(2.2, shape=None) | {"longitudinal_shape": "uniform"}
+    case = with_modes(NORTH, along)
+    expected = 140 * 0.5 * 1.85 * 18 / (2 * 0.0075 * 113000)
+    assert check("HiVoSS", "TC4", case=case) == (near(expected), 0.3, "fail")
+    assert {row.guide for row in guide_rows(case)} == {"HiVoSS"}
+    assert check("HiVoSS", "TC4", case=case.with_mode(1, frequency=3.8))[2] == "not applicable"

@@ -3,6 +3,7 @@
 import ast
 import inspect
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -18,13 +19,15 @@ LAYERS = [
     {"walkers", "bridge"},
     {"tables", "guides"},
     {"case"},
-    {"importing"},
+    {"importing", "results", "structure"},
     {"theory"},
     {"c_engine"},
     {"fmu"},
     {"cosim"},
     {"analysis"},
-    {"assessment", "hosts"},
+    {"checks", "hosts"},
+    {"verdict"},
+    {"study", "remedy"},
     {"report"},
     {"workflows", "paper_figures"},
     {"api"},
@@ -56,6 +59,19 @@ def test_imports_run_one_way():
             if top == "crowdsway" and target != own and RANK[target] >= RANK[own]:
                 upward.append(f"{path.name} imports {target}")
     assert upward == []
+
+
+def test_no_files_import_each_other_in_a_circle():
+    def name(path):
+        return ".".join(["crowdsway", *path.relative_to(PACKAGE).with_suffix("").parts])
+
+    paths = {name(path): path for path in PACKAGE.rglob("*.py") if path.stem != "__init__"}
+    needs = {
+        own: {".".join(parts[:k]) for parts, _ in imports(path) for k in (-1, None)} & paths.keys()
+        for own, path in paths.items()
+    }
+    assert "crowdsway.case.slips" in needs["crowdsway.case.schema"]
+    assert len(list(TopologicalSorter(needs).static_order())) == len(paths)
 
 
 def test_what_travels_in_a_python_fmu_needs_only_numpy_and_pythonfmu():

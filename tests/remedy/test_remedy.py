@@ -1,13 +1,13 @@
 """Each remedy is put into the bridge, which is then assessed afresh."""
 
 import os
+from functools import partial
 from math import pi, sqrt
 
 import numpy as np
 import pytest
-from crowdsway.assessment.directions import combined_remedy
 from hypothesis import assume, given, settings
-from scipy.optimize import approx_fprime
+from scipy.optimize import approx_fprime, minimize
 
 import bridges
 import crowdsway
@@ -16,13 +16,17 @@ from bridges import bridge
 from crowdsway.checks.strokes import duties
 from crowdsway.parallel import no_progress, small_matrices
 from crowdsway.remedy.search import find_remedy
-from crowdsway.remedy.tuning import Tuner, damper_positions
+from crowdsway.remedy.sites import damper_sites
+from crowdsway.remedy.tuning import Tuner
+from crowdsway.report import wording
 from crowdsway.study.ensemble import Ensemble
 from crowdsway.study.journal import Journal
+from crowdsway.study.study import runs_agree
 from crowdsway.study.workers import open_workers
-from crowdsway.verdict.assessment import Screening
+from crowdsway.verdict.assessment import Assessment
 from crowdsway.verdict.inputs import prepared
-from support import NORTH, mode, with_modes
+from decks import deck, own, tuned
+from support import NORTH, guide_rows, mode, with_modes
 
 QUICK = {"run": {"duration": 100.0, "step": 0.02}, "assess": {"samples": 6, "probability": 0.4}}
 
@@ -33,7 +37,8 @@ def remedy_of(tmp_path_factory):
         ready, journal = prepared(case), Journal(tmp_path_factory.mktemp("runs"), "", True)
         with small_matrices(), open_workers(None, None) as workers:
             ensemble = Ensemble(ready, journal, workers)
-            return combined_remedy(case, [find_remedy(Screening(ready), ensemble, no_progress)])
+            runs = partial(runs_agree, ensemble)
+            return find_remedy(case, Assessment(ready), {}, runs, no_progress)[0]
 
     return find
 
@@ -69,7 +74,7 @@ def test_each_remedy_passes_and_a_tenth_less_damping_does_not(remedy_of, tmp_pat
 def test_the_needed_damping_allows_for_scatter_and_for_smaller_crowds(remedy_of):
     case = bridge(60, 3, mode(1.0, 60000, 0.047)).replace(run=QUICK["run"])
     (need,) = remedy_of(case.replace(assess={"governing": []})).needs
-    assert (need.needed, need.reason) == (pytest.approx(0.062, abs=0.002), "Equivalent damper")
+    assert need.needed == pytest.approx(0.062, abs=0.002)
     just_under_one = (35 * 10.8 * sqrt(180) * 2 / pi / (2 * 60000 * 0.1)) ** 2
     assert just_under_one <= remedy_of(case).needs[0].needed < 1.025 * just_under_one
 
@@ -123,33 +128,39 @@ def test_a_bridge_past_helping_gets_no_remedy(remedy_of):
     light = with_modes(NORTH, mode(0.9, 6000.0)).replace(**QUICK)
     remedy = remedy_of(light.replace(assess={"dashpot_positions": [0]}))
     assert (remedy.needs_confirmed, remedy.case, remedy.dashpot_case) == (False, None, None)
-    assert remedy.needs[0].needed > 0.5
+    assert remedy.needs[0].needed == 0.2
+    assert [(one.remedy, one.cause, one.mode) for one in remedy.obstacles] == [
+        ("damping", "too little", 1),
+        ("dampers", "too little", 1),
+        ("dashpots", "out of reach", 1),
+    ]
 
 
 def test_the_stroke_is_that_under_the_guides_load():
     """On this span the second harmonic of Sétra's crowd moves the damper more than walkers do."""
     damper = {"position": 20.0, "mass": 120.0, "frequency": 1.89, "damping_ratio": 0.045}
-    screening = Screening(prepared(bridges.SPAN_ALONE.replace(bridge={"dampers": [damper]})))
-    (duty,) = duties(screening)
-    s, own, deck = 2j * pi * np.linspace(1.6, 2.1, 4001), 2 * pi * 1.89, 2 * pi * 1.9
-    spring, masses = own**2 + 2 * 0.045 * own * s, np.array([[30000], [30000 + 120 * 70 / 2]])
-    bare = masses * s**2 + 30000 * (0.012 * deck * s + deck**2)
+    found = Assessment(prepared(bridges.SPAN_ALONE.replace(bridge={"dampers": [damper]})))
+    (duty,) = duties(found.guides, found.walkers)
+    s, tuning, natural = 2j * pi * np.linspace(1.6, 2.1, 4001), 2 * pi * 1.89, 2 * pi * 1.9
+    spring, masses = tuning**2 + 2 * 0.045 * tuning * s, np.array([[30000], [30000 + 120 * 70 / 2]])
+    bare = masses * s**2 + 0.012 * natural * np.sqrt(30000 * masses) * s + 30000 * natural**2
     motion = 7 * 1.85 * sqrt(120) * 2 / pi / (bare + 120 * s**2 * spring / (s**2 + spring))
     stroke = motion * s**2 / (s**2 + spring)
-    assert (duty.load, duty.stroke) == ("Sétra", pytest.approx(abs(stroke).max(), rel=0.02))
-    assert duty.force == pytest.approx(120 * abs(stroke * spring).max(), rel=0.02)
+    assert (duty["load"], duty["stroke"]) == ("Sétra", pytest.approx(abs(stroke).max(), rel=0.02))
+    assert duty["force"] == pytest.approx(120 * abs(stroke * spring).max(), rel=0.02)
 
 
 def test_one_damper_is_den_hartogs_when_nothing_is_uncertain():
     certain = {"damping_scatter": 0.0, "frequency_scatter": 0.0, "design_density": 1e-3}
     case = with_modes(NORTH, mode(damping_ratio=1e-6)).replace(assess=certain)
-    (damper,) = Tuner(case, {0: 0.05}).dampers(0.02 * 113000)
+    (damper,) = Tuner(case, [0], [0.05], damper_sites(case, [0])[0], True).dampers(0.02 * 113000)
     assert damper.frequency == pytest.approx(1.03 / 1.02, rel=0.01)
     assert damper.damping_ratio == pytest.approx(sqrt(3 * 0.02 / 8), rel=0.05)
 
 
 def test_the_tuners_gradient_is_its_finite_difference():
-    tuner = Tuner(bridges.FOUR_SPANS, {0: 0.03, 1: 0.02})
+    sites = damper_sites(bridges.FOUR_SPANS, [0, 1])[0]
+    tuner = Tuner(bridges.FOUR_SPANS, [0, 1], [0.03, 0.02], sites, True)
     expected = approx_fprime(tuner.start, lambda x: tuner._gain(x, 1500.0)[0], 1e-7)
     assert tuner._gain(tuner.start, 1500.0)[1] == pytest.approx(expected, abs=1e-3)
 
@@ -157,4 +168,82 @@ def test_the_tuners_gradient_is_its_finite_difference():
 def test_two_equal_spans_get_a_damper_each():
     local = bridges.twins(40, 3, 0.9)
     for case in (local, bridges.mixed(local)):
-        assert sorted(damper_positions(case, [0, 1])) == [20, 60]
+        assert sorted(site.position for site in damper_sites(case, [0, 1])[0]) == [20, 60]
+
+
+def verdict_with(remedy):
+    return crowdsway.check(crowdsway.Case.from_dict(remedy.case)).verdict
+
+
+@pytest.mark.parametrize(("hertz", "density"), [(2.0, 0.5), (1.8, 1.0)])
+def test_no_damper_a_fifth_lighter_passes_however_it_is_tuned(remedy_of, hertz, density):
+    case = deck(40, 3, own(hertz, 4e4, 0.004, vertical_shape="sine"), design_density=density)
+    remedy = remedy_of(case.replace(assess={"governing": ["EN 1990"]}))
+    (damper,) = remedy.dampers
+
+    def worst(values):
+        lighter = tuned(20.0, 0.8 * damper.mass, values[0] * hertz, np.clip(values[1], 0.04, 0.3))
+        rows = guide_rows(case.replace(bridge={"dampers": [lighter]}))
+        return max(row.utilisation or 0 for row in rows if row.design and row.guide == "EN 1990")
+
+    starts = [(0.9, 0.2), (0.97, 0.08), (1.05, 0.1)]
+    best = min(minimize(worst, x, method="Nelder-Mead", options={"maxfev": 25}).fun for x in starts)
+    assert (verdict_with(remedy), best > 1, remedy.scattered) == ("pass", True, False)
+
+
+def test_close_modes_need_no_more_than_the_three_tonnes_known_to_pass(remedy_of):
+    modes = [
+        own(f, mass, 0.006, vertical_shape="sine") for f, mass in ((1.9, 150600), (2.05, 70300))
+    ]
+    case = deck(50, 4, *modes, design_density=0.5)
+    assert crowdsway.check(case.replace(bridge={"dampers": [tuned(25, 3000, 1.95, 0.12)]})).passed
+    remedy = remedy_of(case)
+    assert (sum(one.mass for one in remedy.dampers) < 3000, verdict_with(remedy)) == (True, "pass")
+
+
+def test_a_twist_gets_its_dampers_and_dashpots_on_the_edge(remedy_of):
+    case = deck(50, 4, own(2.0, 3e5, 0.006, twist_shape="sine"), dashpot_positions=[10])
+    remedy = remedy_of(case)
+    devices = [*remedy.dampers, *remedy.dashpots]
+    assert [(one.position, abs(one.offset), one.direction) for one in devices] == [
+        (25, 2, "vertical"),
+        (10, 2, "vertical"),
+    ]
+    assert remedy.dampers[0].mass_ratio == pytest.approx(remedy.dampers[0].mass / 75000)
+    for tables in (remedy.case, remedy.dashpot_case):
+        assert crowdsway.check(crowdsway.Case.from_dict(tables)).passed
+
+
+def test_one_search_serves_all_three_directions(remedy_of):
+    modes = [
+        own(1.0, 2e5, 0.008, shape="sine"),
+        own(1.8, 2e5, 0.008, vertical_shape="sine"),
+        own(2.0, 4e5, 0.008, longitudinal_shape="uniform"),
+    ]
+    remedy = remedy_of(deck(60, 3, *modes).replace(run=QUICK["run"]))
+    assert {(one.mode, one.direction) for one in remedy.dampers} == {
+        (1, "lateral"),
+        (2, "vertical"),
+        (3, "longitudinal"),
+    }
+    assert verdict_with(remedy) == "pass"
+
+
+@pytest.mark.slow
+def test_a_stress_ribbon_gets_a_set_that_passes(remedy_of):
+    each = zip(
+        (0.95, 1.1, 1.5, 1.95, 2.45, 3.0, 3.6, 4.25, 4.9), (2, 1, *range(3, 10)), strict=True
+    )
+    modes = [own(hertz, 6e4, 0.008, vertical_shape={"half_waves": k}) for hertz, k in each]
+    assert verdict_with(remedy_of(deck(80, 3, *modes))) == "pass"
+
+
+def test_a_light_span_is_offered_nothing_that_cannot_be_built_and_is_told_why(tmp_path):
+    light = own(2.0, 3000, 0.004, vertical_shape="sine") | {"name": "Mode 7"}
+    found = crowdsway.assess(deck(20, 2.5, light).replace(run={"duration": 20.0}), tmp_path)
+    assert not found.remedy.needs_confirmed
+    assert max(need.needed for need in found.remedy.needs) == 0.2
+    assert wording.not_found(found.remedy, found)[0].endswith("Mode 7 still fails with 20\u00a0%.")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "No scatter in damping, frequency or mass was applied" in page
+    assert "More damping" not in page

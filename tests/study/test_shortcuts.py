@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import bridges
 from beams import beams
-from crowdsway.checks import crowded_spans as placing
+from crowdsway.checks import worst_spans
 from crowdsway.checks.walker_models import ABSOLUTE, PACED, RELATIVE
 from crowdsway.parallel import small_matrices
 from crowdsway.study import runs
@@ -22,7 +22,7 @@ from crowdsway.study.workers import open_workers
 from crowdsway.theory import response
 from crowdsway.theory.average_walker import average_walker
 from crowdsway.theory.linear import AS_GIVEN
-from crowdsway.verdict.assessment import Screening
+from crowdsway.verdict.assessment import Assessment
 from crowdsway.verdict.inputs import prepared
 from support import NORTH
 
@@ -42,7 +42,7 @@ def runs_of(tmp_path):
 
         def make(case):
             case = prepared(case)
-            limits = Screening(case, verdict=True).deciding[RELATIVE]
+            limits = Assessment(case, verdict=True).walkers.deciding[RELATIVE]
             assert limits.density > 0
             return ModelRuns(limits, Ensemble(case, Journal(tmp_path, "", True), workers))
 
@@ -68,7 +68,7 @@ def test_fits_between_densities_have_the_exact_impedance(density, hertz, control
 @settings(max_examples=EXAMPLES)
 @given(beams(), MODELS)
 def test_guesses_and_estimates_change_no_samples_onset(case, name):
-    model = Screening(prepared(case)).deciding[name]
+    model = Assessment(prepared(case)).walkers.deciding[name]
     assume(model.stages)
     alone = [model.unstable_from(one, model.moving, model.most) for one in model.samples]
     for found, expected, factors in zip(
@@ -82,24 +82,26 @@ def test_guesses_and_estimates_change_no_samples_onset(case, name):
 
 @settings(max_examples=EXAMPLES)
 @given(beams(), MODELS)
-def test_a_screening_for_the_verdict_alone_finds_the_same_limit(case, name):
-    full, short = (Screening(prepared(case), only).deciding[name] for only in (False, True))
+def test_an_assessment_for_the_verdict_alone_finds_the_same_limit(case, name):
+    full, short = (
+        Assessment(prepared(case), only).walkers.deciding[name] for only in (False, True)
+    )
     assert short.density == pytest.approx(full.density, rel=2e-3)
 
 
 @settings(max_examples=EXAMPLES)
 @given(beams(), MODELS)
 def test_the_estimate_picks_a_run_as_bad_as_the_worst(case, name):
-    model = Screening(prepared(case)).deciding[name]
+    model = Assessment(prepared(case)).walkers.deciding[name]
     assume(model.stages)
     whole = model.unstable_from(AS_GIVEN, model.moving, model.top)
     density = 0.995 * min(whole, model.top)
-    every = placing._runs(model, AS_GIVEN, density)
-    assume(len(every) > placing.FEW_RUNS)
+    every = worst_spans._runs(model, AS_GIVEN, density)
+    assume(len(every) > worst_spans.FEW_RUNS)
     growth = {run: model.growth(AS_GIVEN, density, run) for run in every}
     picked, worst = (
         min(density, model.unstable_from(AS_GIVEN, run, density) if run else density)
-        for run in (placing.worst_run(model, AS_GIVEN, density), max(growth, key=growth.get))
+        for run in (worst_spans.worst_run(model, AS_GIVEN, density), max(growth, key=growth.get))
     )
     assert picked <= 1.02 * worst
 

@@ -6,7 +6,6 @@ from math import pi, sqrt
 
 import numpy as np
 import pytest
-from crowdsway.assessment.findings import deciding_limits, linear_models
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -15,11 +14,10 @@ import crowdsway
 from beams import beam, beams, brute_force_limit
 from bridges import bridge, half_wave, table
 from crowdsway.case.storage import case_text
-from crowdsway.checks import walker_stability as staged
-from crowdsway.checks.guide_checks import GuideChecks
-from crowdsway.verdict.assessment import Screening
+from crowdsway.checks import walker_stability
+from crowdsway.verdict.assessment import Assessment
 from crowdsway.verdict.inputs import prepared
-from support import NORTH, mode
+from support import NORTH, guide_rows, mode
 
 CERTAIN = {
     **dict.fromkeys(("damping_scatter", "frequency_scatter", "mass_scatter"), 0.0),
@@ -30,7 +28,7 @@ FEW = {"samples": 6, "probability": 0.4}
 
 
 def row(case, guide, traffic="Design crowd"):
-    rows = GuideChecks(prepared(case)).rows()
+    rows = guide_rows(case)
     own = (r for r in rows if (r.guide, r.traffic, r.with_crowd_mass) == (guide, traffic, False))
     return max(own, key=lambda r: r.utilisation or 0)
 
@@ -180,9 +178,9 @@ def test_a_crowd_on_one_span_can_be_worse_than_on_all():
 
 
 def lowest(case):
-    screening = Screening(prepared(case))
-    models = [found for found, _ in linear_models(screening) if found.decides]
-    limits = deciding_limits(screening, models)
+    found = Assessment(prepared(case))
+    models = [result for result, _ in found.walkers.results() if result.decides]
+    limits = found.limits(models)
     critical = min(
         (m.critical_walkers / case.area for m in models if m.critical_walkers), default=9
     )
@@ -236,7 +234,7 @@ def test_a_limit_that_cannot_be_confirmed_is_no_pass(monkeypatch):
 
     case = NORTH.replace(assess=FEW | {"design_density": 0.05})
     assert crowdsway.check(case).passed
-    monkeypatch.setattr(staged, "confirmed_onset", refuse)
+    monkeypatch.setattr(walker_stability, "confirmed_onset", refuse)
     found = crowdsway.check(case)
     assert (found.verdict, "the two disagree" in found.reasons[0]) == ("cannot tell", True)
 
