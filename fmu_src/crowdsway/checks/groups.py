@@ -54,6 +54,7 @@ class Groups:
         self.lobes, self._peaks = lobes, cache(MovingForce(structure, gauges).peaks)
         self._read = structure.walkway.coupled["vertical"]
         moving = structure.peaks(structure.empty.vectors)["vertical"] > 0
+        moving &= ~structure.empty.between
         self._parts = (
             structure.empty.parts_among(structure.walkway.moves["vertical"]) & moving[:, None]
         )

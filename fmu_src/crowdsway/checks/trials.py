@@ -19,7 +19,7 @@ from crowdsway.structure.stretches import Place
 Trials = NDArray[Any]
 TRIAL = np.dtype(
     [(name, np.int64) for name in ("place", "mode", "crowd")]
-    + [(name, np.bool_) for name in ("loaded", "moving", "still")]
+    + [(name, np.bool_) for name in ("loaded", "moving", "still", "between")]
     + [(name, np.float64) for name in ("density", "area", "share", "own_size")]
     + [
         (name, np.float64)
@@ -142,6 +142,11 @@ class CrowdLoad:
             part["crowd"], part["share"] = batch[crowd], found.shares[entry, modes[crowd]]
             parts.append(part)
         trials = np.concatenate(parts)
+        # Between two resonances, only a peak above both counts.
+        heights, own = trials["response"][:, DIRECTIONS.index(self.direction)], ~trials["between"]
+        highest = np.zeros(order.size)
+        np.maximum.at(highest, trials["crowd"][own], heights[own])
+        trials = trials[own | (heights > highest[trials["crowd"]])]
         trials = trials[np.lexsort((-trials["share"], trials["crowd"]))]
         trials["place"] = crowds.places[trials["crowd"]]
         for name in ("mode", "moving", "span"):
@@ -185,7 +190,7 @@ class CrowdLoad:
         trials["still"], scale = scale[:, 0] == 0, np.where(scale > 0, scale, 1.0)
         trials["peak"], vectors = trials["peak"] / scale, vectors / scale
         deck, dampers = vectors[:, :count], vectors[:, count:]
-        trials["frequency"] = found.hertz[entries]
+        trials["frequency"], trials["between"] = found.hertz[entries], found.between[entries]
         trials["damping_ratio"] = np.minimum(found.ratio[entries], 1.0)
         trials["area"], trials["mean_size"] = areas.sum(axis=1), 1.0
         trials["own_size"] = (sizes(deck, walkway.patches[self.direction]) * areas).sum(axis=1)

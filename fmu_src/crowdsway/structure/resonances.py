@@ -21,7 +21,7 @@ ROUNDING = 1e-4
 NOTABLE = 0.2
 """A mode has a part in a resonance from this share of the deck's kinetic energy."""
 MERGED = 3.0
-"""Two resonances closer than this times the lesser damping ratio can peak between them."""
+"""A damper's two resonances can peak between them if closer than this times their damping ratio."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Resonances:
 
     `vectors` holds the modes' amplitudes, and then the tuned dampers'. `shares` splits the deck's
     kinetic energy among the modes, and `parts` marks the modes that each resonance counts for.
-    An entry that lies `between` two close resonances is the less damped one, at their mean.
+    An entry that lies `between` two of a damper is the less damped one, at their mean.
     """
 
     mass: Floats
@@ -69,6 +69,7 @@ class Structure:
         self._deck = np.s_[..., : self.modes, : self.modes]
         self._devices = self.matrices.damping.copy()
         self._devices[self._deck] -= np.diag(2 * ratios * omega * self.masses)
+        self._dampers = self.matrices.mass.diagonal()[self.modes :]
         self._uncoupled = not (case.bridge.dampers or case.bridge.dashpots or np.ptp(ratios))
 
     @cached_property
@@ -138,7 +139,9 @@ class Structure:
         state, column = state[order], column[order]
         w, z = omega[state, column], ratio[state, column]
         apart = np.diff(w) / w[1:] / np.minimum(z[1:], z[:-1])
-        low = np.flatnonzero((np.diff(state) == 0) & (apart < MERGED) & (apart > 0.05))
+        tuned = (np.abs(vectors[:, self.modes :]) ** 2 * self._dampers[:, None]).sum(axis=1)
+        split = (tuned / inertia)[state, column] > NOTABLE
+        low = np.flatnonzero((np.diff(state) == 0) & (apart < MERGED) & split[1:] & split[:-1])
         entries = np.append(np.arange(w.size), low + (z[low + 1] < z[low]))
         at = state[entries], column[entries]
         w, between = np.append(w, (w[low] + w[low + 1]) / 2), np.arange(entries.size) >= w.size
