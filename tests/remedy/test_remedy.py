@@ -7,7 +7,7 @@ from math import pi, sqrt
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
-from scipy.optimize import approx_fprime, minimize
+from scipy.optimize import minimize
 
 import bridges
 import crowdsway
@@ -17,7 +17,6 @@ from crowdsway.checks.strokes import duties
 from crowdsway.parallel import no_progress, small_matrices
 from crowdsway.remedy.search import find_remedy
 from crowdsway.remedy.sites import damper_sites
-from crowdsway.remedy.tuning import Tuner
 from crowdsway.report import wording
 from crowdsway.study.ensemble import Ensemble
 from crowdsway.study.journal import Journal
@@ -150,19 +149,15 @@ def test_the_stroke_is_that_under_the_guides_load():
     assert duty["force"] == pytest.approx(120 * abs(stroke * spring).max(), rel=0.02)
 
 
-def test_one_damper_is_den_hartogs_when_nothing_is_uncertain():
-    certain = {"damping_scatter": 0.0, "frequency_scatter": 0.0, "design_density": 1e-3}
-    case = with_modes(NORTH, mode(damping_ratio=1e-6)).replace(assess=certain)
-    (damper,) = Tuner(case, [0], [0.05], damper_sites(case, [0])[0], True).dampers(0.02 * 113000)
-    assert damper.frequency == pytest.approx(1.03 / 1.02, rel=0.01)
-    assert damper.damping_ratio == pytest.approx(sqrt(3 * 0.02 / 8), rel=0.05)
-
-
-def test_the_tuners_gradient_is_its_finite_difference():
-    sites = damper_sites(bridges.FOUR_SPANS, [0, 1])[0]
-    tuner = Tuner(bridges.FOUR_SPANS, [0, 1], [0.03, 0.02], sites, True)
-    expected = approx_fprime(tuner.start, lambda x: tuner._gain(x, 1500.0)[0], 1e-7)
-    assert tuner._gain(tuner.start, 1500.0)[1] == pytest.approx(expected, abs=1e-3)
+def test_one_damper_is_den_hartogs_where_only_the_peak_counts(remedy_of):
+    """From 1 person/m² a guide's load has no damping in it. Here the crowd has no mass either."""
+    told = {"hivoss_equivalent": [1e-3, 1.85], "person_mass": 1e-3}
+    span = own(1.9, 1e5, 1e-5, vertical_shape="sine")
+    (damper,) = remedy_of(deck(50, 4, span, governing=["HiVoSS"], guides=told)).dampers
+    static = 280 * 1.85 * sqrt(200) * 2 / pi / 1e5
+    assert damper.mass_ratio == pytest.approx(2 * static**2, rel=0.1)
+    assert damper.frequency == pytest.approx(1.9, rel=0.005)
+    assert damper.damping_ratio == pytest.approx(sqrt(3 * damper.mass_ratio / 8), rel=0.2)
 
 
 def test_two_equal_spans_get_a_damper_each():

@@ -8,9 +8,10 @@ from scipy.optimize import linprog
 from crowdsway.arrays import Floats
 from crowdsway.case.bridge import Damper
 from crowdsway.remedy.sites import adding
-from crowdsway.remedy.tuning import DAMPING_RANGE
 from crowdsway.verdict.retest import Retest
 
+DAMPING_RANGE = 0.04, 0.3
+"""Friction alone gives a real damper about the first. The heaviest is best with the second."""
 AIM = 0.99
 """The highest utilisation, which leaves room for rounding."""
 PENALTIES = 8.0, 50.0
@@ -40,7 +41,7 @@ class Descent:
         effort = EFFORT / size**2 / (SCATTER_COST if retest.scattered else 1)
         self.tries = int(np.clip(effort, FEWEST_TRIES, MOST_TRIES))
         # The guides' rules leave several hollows, but one damper has few values to choose.
-        self.starts = 1 + int(effort / 300 / caps.size**0.5) if caps.size > 1 else 1
+        self.starts = 1 + int(effort / 200 / caps.size**0.5) if caps.size > 1 else 1
 
     def cost(self, dampers: list[Damper], penalty: float = PENALTIES[-1]) -> float:
         """The log of their mass, with the penalty for any excess."""
