@@ -281,3 +281,39 @@ def test_the_dynsys_footbridge_as_a_surface_from_its_centre_line_and_edge(tmp_pa
         rate = growth_rate(coupling, {"walkers": 40})
     expected = crowdsway.stability(released.replace(crowd={"walkers": 40})).eigenvalues.real.max()
     assert rate == pytest.approx(expected, rel=0.2)
+
+
+def test_a_resonance_that_the_load_reaches_only_through_the_crowds_mass_is_tried():
+    modes = (
+        own(4.2, 3000, 0.005, shape="sine"),
+        own(6.2, 4000, 0.005, shape="sine", vertical_shape="sine"),
+    )
+    case = deck(20, 3, *modes)
+    traced = case.with_mode(1, vertical_shape=table([0, 10, 20], [0, 1e-9, 0]))
+    title = "HiVoSS, lateral under the vertical load"
+    found, expected = (worst(one, title, "TC3", True) for one in (case, traced))
+    assert found.result == pytest.approx(expected.result, rel=1e-3) and found.frequency < 4.2
+
+
+def test_a_direction_that_a_device_ties_to_the_load_through_two_modes_is_read():
+    modes = (
+        own(1.9, 1e5, 0.005, vertical_shape="sine", longitudinal_shape="uniform"),
+        own(1.95, 1e5, 0.005, shape="sine", longitudinal_shape="uniform"),
+    )
+    dashpot = {"position": 0.0, "coefficient": 1e5, "direction": "longitudinal"}
+    found = worst(
+        deck(50, 4, *modes, dashpots=[dashpot]), "HiVoSS, lateral under the vertical load"
+    )
+    assert found.status == "fail"
+
+
+def test_a_damper_that_the_deck_does_not_move_changes_nothing():
+    idle = tuned(25, 8000, 2.0, 0.15)
+    found = [worst(deck(50, 4, TWIST, dampers=d), "HiVoSS, vertical", "TC3") for d in ([], [idle])]
+    assert found[1].result == pytest.approx(found[0].result)
+
+
+def test_a_damper_in_tonnes_is_doubted_beside_a_heavy_mode_that_it_does_not_serve():
+    modes = own(1.9, 4e4, 0.005, vertical_shape="sine"), own(9.0, 1.5e6, 0.01, shape="sine")
+    found = crowdsway.check(deck(50, 4, *modes, dampers=[tuned(25, 1e6, 1.9, 0.1)]))
+    assert found.verdict != "pass" and "too good" in found.reasons[-1]

@@ -106,16 +106,18 @@ def _dampers(case: Described) -> Iterator[Slip]:
     modes = case.bridge.modes
     if not (modes and case.bridge.dampers):
         return
-    sizes = np.maximum(surface.largest_motion(case.bridge), 1e-35)
-    heaviest = max(mode.modal_mass / size**2 for mode, size in zip(modes, sizes, strict=True))
+    masses, hertz = np.transpose([(mode.modal_mass, mode.hertz) for mode in modes])
+    # What a damper weighs to each mode. It matters to those near its own frequency.
+    ratios = surface.at_devices(case.bridge, case.bridge.dampers) ** 2 / masses[:, None]
     for number, damper in enumerate(case.bridge.dampers, 1):
         key = f"bridge.dampers[{number}]"
-        if damper.mass > heaviest:
-            nearest = min(modes, key=lambda mode: abs(mode.hertz - damper.frequency))
+        apart = np.abs(np.log(hertz / damper.frequency))
+        shares = damper.mass * ratios[:, number - 1] * (apart <= max(apart.min(), math.log(2)))
+        if shares.max() > 1:
             yield Slip(
-                f"{key}.mass: {damper.mass:g} kg is more than any modal mass. Were kilograms "
-                "taken for tonnes?",
-                modes.index(nearest),
+                f"{key}.mass: {damper.mass:g} kg is more than the modal mass that it is "
+                "tuned to. Were kilograms taken for tonnes?",
+                int(shares.argmax()),
             )
         if not any(mode.along(damper.direction) for mode in modes):
             yield Slip(

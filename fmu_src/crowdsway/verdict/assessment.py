@@ -62,7 +62,7 @@ class Assessment:
         return sorted(limits, key=lambda limit: limit.density)
 
     def objections(self, limits: Sequence[Limit]) -> list[Limit]:
-        """For each check whose limit is below the crowd that it must carry, its lowest; sway first."""
+        """The lowest limit of each check that does not carry its crowd, with sway first."""
         lowest: dict[str, Limit] = {}
         for limit in sorted(limits, key=lambda limit: limit.density):
             if limit.density < self.case.assess.density_for(limit.source):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from crowdsway.case.schema import Case
 from crowdsway.case.slips import find_slips
 from crowdsway.checks.groups import bridge_class
-from crowdsway.checks.walker_models import HIGHEST_DECIDED, entry_densities
+from crowdsway.checks.walker_models import HIGHEST_DECIDED, RELATIVE, entry_densities
 from crowdsway.guides import highest_checked, hivoss, setra, uk_annex, uk_vertical
 from crowdsway.results.records import ModelResult
 from crowdsway.verdict.assessment import Assessment
@@ -29,8 +29,9 @@ def doubts(given: Case, found: Assessment, models: Sequence[ModelResult]) -> Ite
         if model.decides and model.cannot_tell:
             yield Note("model", {"model": model})
     lowest, lateral = criteria.values["arup_range"][0], guides.stretches.get("lateral")
+    swaying = found.walkers.deciding[RELATIVE].swaying if found.walkers else ()
     for index, mode in enumerate(given.bridge.modes):
-        if lateral and index in lateral.lobes and mode.hertz < lowest and not lateral.still[index]:
+        if lateral and mode.hertz < lowest and index in swaying and not lateral.still[index]:
             yield Note("low mode", {"mode": index + 1, "hertz": mode.hertz, "lowest": lowest})
     # Walker models decide sideways. Only one guide looks along the deck, so it may be left out.
     governed = {c.load for c in guides.checks if c.otherwise == "fail" and settings.governs(c)}
