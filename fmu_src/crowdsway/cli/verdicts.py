@@ -17,19 +17,11 @@ def check(found: "Findings") -> Lines:
     rows: list[tuple[str, ...]] = [
         ("Guide", "Mode", "Crowd, m", "Result", "Whole deck", "Limit", "")
     ]
-    for guide, row in wording.worst_by_guide(found).items():
-        if row:
-            values = map(wording.number, (row.result, row.whole_deck_result, row.limit))
-            status = row.status + " (informs)" * (not row.governs)
-            rows.append(
-                (
-                    guide,
-                    wording.mode_cell(found, row.mode),
-                    wording.stretch(row.stretch),
-                    *values,
-                    status,
-                )
-            )
+    worst = wording.worst_by_guide(found)
+    for row in filter(None, (worst[guide.title] for guide in wording.shown_guides(found))):
+        values = map(wording.number, (row.result, row.whole_deck_result, row.limit))
+        place = wording.mode_cell(found, row.mode), wording.stretch(row.stretch)
+        rows.append((row.title, *place, *values, row.status + " (informs)" * (not row.governs)))
     yield table(rows) + "\n" if len(rows) > 1 else "No guide applies."
     yield from (f"Advice: {line}" for line in found.advice)
 

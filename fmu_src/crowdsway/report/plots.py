@@ -39,7 +39,8 @@ def simulation_plot(run: Simulation) -> Figure:
         count.set(ylabel="Walkers (grey)", ylim=(0, None))
         count.grid(False)
     state = f": unstable, growing at {run.growth_rate:.3g} 1/s" if run.unstable else ""
-    where = f", port {port + 1}" * (history.force.shape[1] > 1)
+    where = run.case.mode_name(port + 1) if run.case.ports.kind == "modal" else f"port {port + 1}"
+    where = f", {where}" * (history.force.shape[1] > 1)
     axes[0].set_title(
         f"{run.case.name[:70]}\n{run.walkers} {run.case.crowd.model} walkers{where}{state}"
     )

@@ -6,12 +6,14 @@ from collections import Counter
 
 from crowdsway import limits
 from crowdsway.case.bridge import mode_name
+from crowdsway.case.slips import IMPLAUSIBLE_DAMPING
 from crowdsway.guides.guide import ACCELERATION
 from crowdsway.guides.values import shipped_values
 from crowdsway.report.sentences import DASHPOT_CAVEAT
 from crowdsway.results.findings import Findings
 from crowdsway.results.records import (
     Check,
+    Guide,
     Limit,
     ModelResult,
     ModeSummary,
@@ -208,6 +210,12 @@ def worst_checks(found: Findings) -> dict[str, list[Check]]:
     return {name: list(rows.values()) for name, rows in worst.items()}
 
 
+def shown_guides(found: Findings) -> list[Guide]:
+    """All but those whose motion across the load stays under a tenth of its limit."""
+    worst = {title: row.utilisation or 0.0 for title, row in worst_by_guide(found).items() if row}
+    return [one for one in found.guides if not one.load_direction or worst.get(one.title, 0) > 0.1]
+
+
 def worst_by_guide(found: Findings) -> dict[str, Check | None]:
     """For each guide, its worst row of all modes."""
     return {
@@ -236,6 +244,8 @@ def remedies(remedy: Remedy, found: Findings) -> list[str]:
     elif remedy.needs_confirmed:
         ratios_in = (f"{percent(need.needed, 3)} in {mode(found, need.mode)}" for need in raised)
         lines.append(f"A damping ratio of {', '.join(ratios_in)}.")
+    if lines and any(need.needed >= IMPLAUSIBLE_DAMPING for need in raised):
+        lines[-1] += " That takes many dampers, and confirmed = true for the mode in the case."
     if len(remedy.dampers) == 1:
         (one,) = remedy.dampers
         lines.append(
