@@ -54,6 +54,12 @@ def test_the_readmes_python_and_the_manuals_case(tmp_path):
     assert crowdsway.stability(case).critical_walkers == limit
 
 
+def test_the_assessments_worked_example():
+    case = crowdsway.Case.from_dict(tomllib.loads(blocks("docs/assessment.md", "toml")[0]))
+    found = crowdsway.check(case)
+    assert (found.verdict, round(found.peak_acceleration, 2)) == ("fail", 2.49)
+
+
 @pytest.mark.slow
 def test_the_readmes_first_command_in_a_fresh_copy(tmp_path):
     """Its second command is the one that CI runs the quick tests with."""
@@ -83,6 +89,7 @@ def test_the_walk_through(tmp_path):
     ("name", "expected"),
     [
         ("own_gait_law", r"pushes with 2[67]\.\d N"),  # m ω² sway is 26.9 N.
+        ("twisting_deck", r"2\.59 m/s², fail\n.* 2\.49 m/s², fail\n.* 0\.18 m/s², pass"),
         ("crowd_test", r"unstable from 125 walkers.\nIt passes 0.3 m/s² with 1[3-9]0"),
         pytest.param(
             "calculix_to_report",
