@@ -84,14 +84,17 @@ def _foot_placement(walker: Properties) -> Impedance:
     """
     gait, by_gait = quadrature(walker["gait_frequency"])
     leg, by_leg = quadrature(walker["leg_length"])
-    w, stance = np.sqrt(GRAVITY / leg)[:, None], 0.5 / gait
+    w, stance = np.sqrt(GRAVITY / leg), 0.5 / gait
     reset = (1 - walker["control"].centre) / w
+    # `e^((W - s)T)` is split in two, which makes the mean over the paces a matrix product.
+    by_stance = by_gait / stance
+    falling = by_stance[:, None] * np.exp(np.outer(stance, w))
 
     def impedance(s: Complexes) -> Complexes:
-        s = s[:, None, None]
+        s = s[:, None]
         d = w - s
-        mean = 1 / d + (reset - 1 / d) * (np.exp(d * stance) - 1) / (d * stance)
-        return walker["mass"].centre * (s * w * w * mean / (s + w)) @ by_gait @ by_leg
+        mean = (1 + (reset - 1 / d) * (np.exp(-s * stance) @ falling - by_stance.sum())) / d
+        return walker["mass"].centre * (s * w * w * mean / (s + w)) @ by_leg
 
     return impedance
 

@@ -47,13 +47,19 @@ class Response:
         one span, 300 s and 5 %, the level is about 4.2 times the rms.
         """
         rms, faster = self.rms(points, derivative), self.rms(points, derivative + 1)
-        padded = np.pad(rms, 1)
+        padded = np.concatenate([[0.0], rms, [0.0]])
         crests = (rms > padded[:-2]) & (rms >= padded[2:]) & (rms > 1e-3 * rms.max())
         if not crests.any():
             return 0.0
         share, allowed = rms[crests] / rms.max(), -math.log1p(-chance)
         cycles = np.maximum(duration * faster[crests] / rms[crests] / (2 * np.pi), 2 * allowed)
-        factor = brentq(lambda g: cycles @ np.exp(-((g / share) ** 2) / 2) - allowed, 0, 40)
+        factor = math.sqrt(2 * math.log(cycles.sum() / allowed))  # If all crests were the highest.
+        if share.size > 1:
+            rates = -0.5 / share**2
+            square = brentq(
+                lambda x: math.log(cycles @ np.exp(rates * x) / allowed), 0, factor**2 + 1
+            )
+            factor = math.sqrt(square)
         return float(factor * rms.max())
 
 
@@ -84,11 +90,12 @@ def force_spectrum(crowd: Crowd, omega: Floats) -> Floats:
     gait = walker["gait_frequency"]
     per_pace = 2 * np.pi * _orders(gait, float(omega.max()))[:, None]
     pace = omega / per_pace
-    stance = 0.5 / pace.clip(*gait.bounds)
+    squares = _density(gait, pace) / per_pace
+    order, at = np.nonzero(squares)  # Few of the harmonics reach any one frequency.
     leg, by_leg = quadrature(walker["leg_length"])
-    w = np.sqrt(GRAVITY / leg)[:, None, None]
+    w, stance, omega = np.sqrt(GRAVITY / leg)[:, None], 0.5 / pace[order, at], omega[at]
     force = w * w * (1 + np.exp(w * stance)) * 2 / stance * omega / (w * w + omega**2)
-    squares = np.tensordot(by_leg, force**2 / 2, 1) * _density(gait, pace) / per_pace
+    squares[order, at] *= by_leg @ force**2 / 2
     sizes = _mean_square(walker["mass"]) * _mean_square(walker["stability_margin"])
     return sizes * squares.sum(axis=0)
 
