@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from crowdsway.arrays import Floats
-from crowdsway.case.bridge import Bridge, Damper, Dashpot, Mode
+from crowdsway.case.bridge import SHAPE_KEYS, Bridge, Damper, Dashpot, Mode
 from crowdsway.case.shapes import Stretch
 from crowdsway.choices import DIRECTIONS, Direction
 
@@ -50,8 +50,8 @@ def motion(
     x, y = np.asarray(positions, float), np.asarray(offsets, float)
     found = np.zeros((len(bridge.modes), *np.broadcast_shapes(x.shape, y.shape)))
     for index, mode in enumerate(bridge.modes):
-        if direction in mode.shapes:
-            found[index] = mode.shapes[direction].at(x, bridge.span)
+        if shape := getattr(mode, SHAPE_KEYS[direction]):
+            found[index] = shape.at(x, bridge.span)
         if direction == "vertical" and mode.varies_across:
             found[index] += _across(mode, x, y, bridge.span)
     return found
@@ -158,7 +158,8 @@ def _mean_products(key: Geometry, direction: Direction, stretch: Stretch) -> Flo
 
 def peaks(bridge: Bridge, direction: Direction) -> Floats:
     """For each mode, the motion that is largest in size anywhere on the walkway; 0 if none."""
-    found = [m.shapes[direction].peak if direction in m.shapes else 0.0 for m in bridge.modes]
+    shapes = (getattr(mode, SHAPE_KEYS[direction]) for mode in bridge.modes)
+    found = [shape.peak if shape else 0.0 for shape in shapes]
     if not varies_across(bridge, direction):
         return np.array(found)
     positions = stations(bridge, (0.0, bridge.span), [direction])

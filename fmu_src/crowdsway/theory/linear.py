@@ -14,15 +14,15 @@ from scipy.linalg import eigh
 from scipy.optimize import linear_sum_assignment
 
 from crowdsway.arrays import Complexes, Floats
-from crowdsway.bridge.plan import FIRST_MODE
+from crowdsway.bridge.plan import FIRST_MODE, WALKER_MASS, BridgePlan
 from crowdsway.bridge.structure import Structure, assemble
 from crowdsway.case import surface
-from crowdsway.case.components import bridge_component
 from crowdsway.case.deck import normalised, shape_products, watched_shapes
+from crowdsway.case.plans import bridge_plan
 from crowdsway.case.schema import Case
 from crowdsway.choices import DIRECTIONS
 from crowdsway.errors import NotApplicableError
-from crowdsway.numpy_engine.variables import WALKERS, start_values
+from crowdsway.numpy_engine.variables import WALKERS
 from crowdsway.theory.average_walker import AverageWalker, average_walker
 from crowdsway.theory.growth import SLOWEST_GROWTH
 from crowdsway.theory.rational import Rational
@@ -32,6 +32,8 @@ LARGE_PART = 0.5
 """Of the kinetic energy of a motion's main mode."""
 NEGLIGIBLE_MASS = 1e-4
 """Of a modal mass, for 1 person/m²."""
+KEPT_VALUES = 1000
+"""Of G, in the bridges that a system keeps. A small one takes longer to set up than to solve."""
 
 
 class Factors(NamedTuple):
@@ -228,6 +230,20 @@ def carried_mass(case: Case, stretch: tuple[float, float]) -> Floats | None:
     )
 
 
+def plan_and_values(case: Case) -> tuple[BridgePlan, Floats]:
+    """What `assemble` needs, without the cost of naming and describing an FMU's variables."""
+    plan, bridge = bridge_plan(case), case.bridge
+    values = np.zeros(plan.first_input)
+    values[FIRST_MODE : plan.first_dashpot].reshape(-1, 4)[:, :3] = [
+        *((one.hertz, one.modal_mass, one.damping_ratio) for one in bridge.modes),
+        *((one.frequency, one.mass, one.damping_ratio) for one in bridge.dampers),
+    ]
+    values[plan.first_dashpot :] = [one.coefficient for one in bridge.dashpots]
+    if bridge.loaded:
+        values[[WALKERS, WALKER_MASS]] = case.walkers, case.crowd.properties["mass"].centre
+    return plan, values
+
+
 class LinearSystem:
     """A case made ready for many eigenvalue problems, with its shapes scaled to peak at 1.
 
@@ -238,11 +254,11 @@ class LinearSystem:
 
     def __init__(self, case: Case, felt: Sequence[int] | None = None, whole: bool = False) -> None:
         self.case, self.whole = normalised(case), whole
-        bridge = bridge_component(self.case)
-        self.plan, self.values = bridge.plan, start_values(bridge.variables)
+        self.plan, self.values = plan_and_values(self.case)
         self.felt = np.arange(self.plan.modes) if felt is None else np.array(felt)
         self._products: dict[tuple[float, float], Floats] = {}
         self._carried: dict[tuple[float, float], Floats | None] = {}
+        self._crowded: dict[tuple[Factors, tuple[float, float]], CrowdedBridge] = {}
 
     @cached_property
     def walker(self) -> AverageWalker:
@@ -281,12 +297,14 @@ class LinearSystem:
     ) -> CrowdedBridge:
         """One bridge with the crowd on `stretch`, by default the case's."""
         stretch = stretch or self.case.stretch
+        if known := self._crowded.get((factors, stretch)):
+            return known
         if stretch not in self._carried:
             found = carried_mass(self.case, stretch) if self.whole else None
             self._carried[stretch] = (
                 None if found is None else np.pad(found, (0, self.plan.dampers))
             )
-        return CrowdedBridge(
+        bridge = CrowdedBridge(
             self.structure(factors),
             self.structure(factors, 1.0) if self.case.bridge.loaded else None,
             self.products(stretch),
@@ -295,6 +313,9 @@ class LinearSystem:
             self.case.bridge.area(stretch),
             self._carried[stretch],
         )
+        if (len(self._crowded) + 1) * bridge.products.size <= KEPT_VALUES:
+            self._crowded[factors, stretch] = bridge
+        return bridge
 
 
 def natural_roots(structure: Structure) -> Complexes:
