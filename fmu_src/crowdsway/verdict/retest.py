@@ -11,6 +11,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from crowdsway.arrays import Floats, Integers
+from crowdsway.case.bridge import Bridge
 from crowdsway.case.schema import Case
 from crowdsway.case.shapes import Stretch
 from crowdsway.checks.groups import Groups
@@ -72,7 +73,7 @@ class Retest:
         self.density = ABOVE_DESIGN / JUST_BELOW * given.case.assess.design_density
         self._suspects: dict[_Suspect, None] = {}
         self._failed: set[_Suspect] = set()
-        self._tried, self._usage = given.case, dict[_Suspect, Usage]()
+        self._usage: dict[Bridge, dict[_Suspect, Usage]] = defaultdict(dict)
         self._meets_guides(given)
         for model in self._acting(given):
             with suppress(NotApplicableError):
@@ -199,13 +200,15 @@ class Retest:
         return len(failing) <= model.tolerated
 
     def _each(self, case: Case) -> dict[_Suspect, Usage]:
-        if case != self._tried or not self._suspects.keys() <= self._usage.keys():
-            self._tried, self._usage = case, self._evaluated(case)
-        return {one: self._usage[one] for one in self._suspects}
+        """A search comes back to the bridges that it has tried, so only new suspects cost time."""
+        known = self._usage[case.bridge]
+        if new := [one for one in self._suspects if one not in known]:
+            known |= self._evaluated(case, new)
+        return {one: known[one] for one in self._suspects}
 
-    def _evaluated(self, case: Case) -> dict[_Suspect, Usage]:
+    def _evaluated(self, case: Case, suspects: list[_Suspect]) -> dict[_Suspect, Usage]:
         kinds: dict[object, list] = defaultdict(list)  # type: ignore[type-arg]
-        for one in self._suspects:
+        for one in suspects:
             kinds[one.load if isinstance(one, _Crowd) else type(one)].append(one)
         structure = Structure(case)
         found = dict(self._of_samples(case, structure, kinds.pop(_Sample, [])))
