@@ -36,7 +36,7 @@ def needed_damping(retest: Retest, in_runs: Test) -> tuple[Floats, bool]:
         retest.survey(damped := with_damping(case, scaled(scale)))
         if retest.quickly(damped) and (retest.passes(damped) or retest.quickly(damped)):
             break
-    scale = settled(retest.quickly, retest.passes, in_runs, start=scale, downwards=False)
+    scale = settled(retest.quickly, retest.passes, in_runs, start=scale or 1.0, downwards=False)
     return scaled(scale or 1.0), bool(scale)
 
 
