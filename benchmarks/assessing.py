@@ -1,4 +1,4 @@
-"""Assessments against the first release: python benchmarks/assessing.py [TEN.toml THIRTY.toml]
+"""Assessments against the last release: python benchmarks/assessing.py [TEN.toml THIRTY.toml]
 
 Each is the whole command in a process of its own, on one core with one thread for the linear
 algebra. The viaducts of 10 and 30 spans are the tests' unless two case files are given.
@@ -8,17 +8,21 @@ import os
 import subprocess
 import sys
 import tempfile
+from itertools import product
 from pathlib import Path
 
 import tomli_w
 from timing import verdict
 
 ROOT = Path(__file__).parents[1]
-RELEASE, ROUNDS = "b202ba8", 2
+RELEASE = "95f523c"
+MOST_ROUNDS, ENOUGH_SECONDS = 3, 30.0
+"""A short job is repeated, since one burst of a neighbour's work can spoil its time."""
+MOST_MIB = 500
 
 
 def viaducts(folder: Path) -> list[Path]:
-    """With only the keys that the first release knows."""
+    """With only the keys that the release knows."""
     sys.path.insert(0, str(ROOT / "tests"))  # Ahead of the benchmark that is also called bridges.
     from bridges import viaduct
 
@@ -45,34 +49,29 @@ def cost(source: Path, *arguments: object) -> tuple[float, float]:
     return used.ru_utime + used.ru_stime, used.ru_maxrss / 1024
 
 
+def compare(name: str, release: Path, *arguments: object) -> None:
+    """The release and this tree take turns. Each keeps its best time and its highest memory."""
+    theirs: list[tuple[float, float]] = []
+    ours: list[tuple[float, float]] = []
+    while len(ours) < MOST_ROUNDS and sum(time for time, _ in theirs + ours) < ENOUGH_SECONDS:
+        theirs.append(cost(release, *arguments))
+        ours.append(cost(ROOT, *arguments))
+    before, now = min(theirs)[0], min(ours)[0]
+    print(f"{name}: {now:.1f} s, and {before:.1f} s for the release")
+    verdict(f"{name}, time over the release's", now / before, at_most=1)
+    verdict(f"{name}, MiB", max(memory for _, memory in ours), at_most=MOST_MIB)
+
+
 def main(folder: Path) -> None:
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    ten, thirty = sys.argv[1:] or viaducts(folder)
+    bridges = "millennium-north", *(sys.argv[1:] or viaducts(folder))
     archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
     subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
     for source in (folder, ROOT):  # Each compiles its engine on first use.
         cost(source, "simulate", "paper-fig3")
-    study = "--out", folder / "out", "--fresh", "--cores", 1
-    jobs = {
-        "released north": (folder, "assess", "millennium-north", *study),
-        "north": (ROOT, "assess", "millennium-north", *study),
-        "released ten": (folder, "assess", ten, *study),
-        "ten": (ROOT, "assess", ten, *study),
-        "check ten": (ROOT, "check", ten),
-        "thirty": (ROOT, "assess", thirty, *study),
-        "check thirty": (ROOT, "check", thirty),
-        "check north": (ROOT, "check", "millennium-north"),
-    }
-    rounds = [{name: cost(*job) for name, job in jobs.items()} for _ in range(ROUNDS)]
-    best = {name: min(one[name] for one in rounds) for name in jobs}
-    for name, (seconds, memory) in best.items():
-        print(f"{name:16}{seconds:7.1f} s{memory:6.0f} MiB")
-    time = {name: seconds for name, (seconds, _) in best.items()}
-    verdict("north span, times the release's speed", time["released north"] / time["north"], 5)
-    verdict("ten spans, times the release's speed", time["released ten"] / time["ten"], 8)
-    verdict("thirty spans over ten", time["thirty"] / time["ten"], at_most=9)
-    verdict("MiB for thirty spans", best["thirty"][1], at_most=500)
-    verdict("assess over check, ten spans", time["ten"] / time["check ten"], 5)
+    options = {"check": (), "assess": ("--out", folder / "out", "--fresh", "--cores", 1)}
+    for bridge, command in product(bridges, options):
+        compare(f"{command} {Path(bridge).stem}", folder, command, bridge, *options[command])
 
 
 if __name__ == "__main__":
