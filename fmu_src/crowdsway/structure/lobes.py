@@ -121,14 +121,17 @@ def _lobe_ends(stations: Floats, size: Floats) -> list[tuple[float, float]]:
 
 
 def _dips(size: Floats) -> list[int]:
-    """A single hump has none, and then need not wait half a second for SciPy's import."""
-    slopes = np.sign(np.diff(size))
-    if not (np.diff(slopes[slopes != 0]) > 0).any():
-        return []
-    from scipy.signal import find_peaks
+    """The prominent ones. Importing SciPy's `find_peaks` would take a tenth of a check's time."""
+    moves = np.flatnonzero(np.diff(size))
+    rises = np.diff(size)[moves] > 0
+    turns = np.flatnonzero(~rises[:-1] & rises[1:])
 
-    dips, about = find_peaks(-size, prominence=STILL * size.max())
-    return dips[about["prominences"] >= size[dips]].tolist()
+    def prominent(at: int) -> bool:
+        sides = size[at::-1], size[at:]
+        crest = min(side[np.minimum.accumulate(side) >= size[at]].max() for side in sides)
+        return crest - size[at] >= max(STILL * size.max(), size[at])
+
+    return list(filter(prominent, ((moves[turns] + 1 + moves[turns + 1]) // 2).tolist()))
 
 
 def _first_above(x: Floats, y: Floats, levels: Floats) -> Floats:
