@@ -317,3 +317,34 @@ def test_a_damper_in_tonnes_is_doubted_beside_a_heavy_mode_that_it_does_not_serv
     modes = own(1.9, 4e4, 0.005, vertical_shape="sine"), own(9.0, 1.5e6, 0.01, shape="sine")
     found = crowdsway.check(deck(50, 4, *modes, dampers=[tuned(25, 1e6, 1.9, 0.1)]))
     assert found.verdict != "pass" and "too good" in found.reasons[-1]
+
+
+def test_a_mode_that_is_still_under_the_crowd_counts_if_a_damper_ties_it_to_one_that_is_not():
+    far = own(2.1, 2e4, 0.004, vertical_shape=half_wave(30, 60, 60))
+    both = own(2.48, 4e4, 0.004, vertical_shape="sine")
+    case = deck(60, 4, far, both, dampers=[tuned(45, 2000, 6.0, 0.05)])
+    clear, touching = (dense(case.replace(crowd={"stretch": [0, end]})) for end in (30, 30.2))
+    assert clear == pytest.approx(touching, rel=0.03) and clear > 1
+
+
+@pytest.mark.parametrize("spans", [7, pytest.param(10, marks=pytest.mark.slow)])
+def test_the_worst_run_of_spans_may_be_one_whose_crowd_leaves_the_mode_within_reach(spans):
+    x, ends = (np.linspace(0, 30 * spans, cells * spans + 1) for cells in (12, 1))
+    mode = own(2.0, 6e4, 0.01, vertical_shape=table(x, np.sin(pi * x / 30).round(12)))
+    case = deck(x[-1], table([0, x[-1]], [4, 4]), mode, design_density=1.5)
+    found = worst(case, "HiVoSS, vertical", "Design crowd", True)
+    expected = brute_force(case, ends, "vertical", True)["vertical"]
+    assert found.result == pytest.approx(expected, rel=0.02)
+
+
+def test_a_sway_and_a_heave_of_one_frequency_may_be_given_as_two_leaning_modes():
+    x = np.linspace(0, 80, 41)
+
+    def leaning(angle):
+        up, aside = (table(x, f(angle) * np.sin(pi * x / 80)) for f in (np.cos, np.sin))
+        return own(1.9, 1e5, 0.008, vertical_shape=up, shape=aside)
+
+    by_hand = 280 * 1.85 * sqrt(320) * (2 / pi) / (2 * 0.008 * 1e5)
+    for angle in (0.3, 0.4, 0.8):
+        found = worst(deck(80, 4, leaning(angle), leaning(angle + pi / 2)), "HiVoSS, vertical")
+        assert (found.result, found.stretch) == (pytest.approx(by_hand, rel=0.002), (0, 80))

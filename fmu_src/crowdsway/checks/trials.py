@@ -12,6 +12,7 @@ from crowdsway.choices import DIRECTIONS, Direction
 from crowdsway.guides import highest_checked
 from crowdsway.guides.guide import Criteria, Crowding, GuideCheck, Outcome, Resonance
 from crowdsway.parallel import stop_if_cancelled
+from crowdsway.structure.lobes import STILL
 from crowdsway.structure.receptance import Loading, sizes
 from crowdsway.structure.resonances import Resonances, Structure, quadratic
 from crowdsway.structure.stretches import Place
@@ -151,7 +152,8 @@ class CrowdLoad:
         trials["place"] = crowds.places[trials["crowd"]]
         for name in ("mode", "moving", "span"):
             trials[name] = self._facts[name][trials["place"]]
-        trials["still"] |= self._facts["still"][trials["place"]]
+        # A device can bring a mode that is still under the crowd into a resonance that is not.
+        trials["still"] |= self._facts["still"][trials["place"]] & (trials["own_size"] < STILL)
         trials["empty_frequency"] = self.structure.hertz[trials["mode"]]
         return trials
 

@@ -23,10 +23,12 @@ CLOSEST_CUTS = 0.5
 QUIET = 0.1
 """A lobe that moves less than this share of the liveliest may be left empty within a run."""
 CORE_SHARE = 0.98
-FEW_RUNS, BEST_RUNS = 10, 2
-"""Four lobes have that many runs. Of more, this many are kept for each way of weighing them."""
+FEW_RUNS, BEST_RUNS = 36, 2
+"""Eight lobes have that many runs. Of more, this many are kept for each way of weighing them."""
 DILUTIONS = 0.35, 0.5, 0.75, 1.0
 """The powers of its area that a run's push is divided by. A crowd has 0.5, and a group 1."""
+SIZES = 2, 3, 4, 5, 6, 8, 11, 16, 22, 30
+"""A crowd's best run of so many lobes is kept too: a longer one's mass may detune the mode."""
 
 
 class Lobes:
@@ -67,7 +69,9 @@ class Lobes:
         taken = np.vstack([taken, taken[gapped] & lively])
         if len(taken) > FEW_RUNS:
             scores = taken @ pushes / (taken @ areas) ** np.array(DILUTIONS)[:, None]
-            taken = taken[np.unique(np.argsort(-scores, axis=1, kind="stable")[:, :BEST_RUNS])]
+            best = np.argsort(-scores, axis=1, kind="stable")[:, :BEST_RUNS]
+            sized = (taken.sum(axis=1) == np.array(SIZES)[:, None]) * scores[1]
+            taken = taken[np.union1d(best, sized.argmax(axis=1)[sized.any(axis=1)])]
         edges = np.diff(taken, axis=1, prepend=False, append=False)
         return [tuple(map(tuple, cuts[row].reshape(-1, 2).tolist())) for row in edges]
 

@@ -11,7 +11,7 @@ from crowdsway.case.surface import within
 from crowdsway.choices import Direction
 from crowdsway.structure.lobes import STILL, Lobes
 from crowdsway.structure.receptance import Loading, crests, sizes
-from crowdsway.structure.resonances import Structure
+from crowdsway.structure.resonances import ROUNDING, Structure
 from crowdsway.structure.walkway import Pieces
 
 READ_AT = 3
@@ -55,11 +55,12 @@ class Stretches:
         shapes = sizes(found.vectors[entries, : structure.modes], points)
         own = self._lobes(loads, points, shapes.argmax(axis=1)[:, None], shapes[:, :1] >= 0)
         every = [list(lobes) for lobes in own]
-        for read in walkway.points.values():
-            likely = loads.likely(read)
+        measures = [loads.likely(read) for read in walkway.points.values()]
+        rounding = ROUNDING**2 * np.hstack(measures).max(axis=1, keepdims=True)
+        for read, likely in zip(walkway.points.values(), measures, strict=True):
             at = crests(likely, READ_AT)
             heights = np.take_along_axis(likely, at, 1)
-            wanted = heights > LIVELY**2 * heights[:, :1]
+            wanted = heights > np.maximum(LIVELY**2 * heights[:, :1], rounding)
             wanted &= (at != shapes.argmax(axis=1)[:, None]) | (read is not points)
             for lobes, more in zip(every, self._lobes(loads, read, at, wanted), strict=True):
                 lobes += more
