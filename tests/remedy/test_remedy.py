@@ -16,7 +16,7 @@ from bridges import bridge
 from crowdsway.checks.strokes import duties
 from crowdsway.parallel import no_progress, small_matrices
 from crowdsway.remedy.search import find_remedy
-from crowdsway.remedy.sites import damper_sites
+from crowdsway.remedy.sites import best_sites
 from crowdsway.report import wording
 from crowdsway.study.ensemble import Ensemble
 from crowdsway.study.journal import Journal
@@ -163,7 +163,7 @@ def test_one_damper_is_den_hartogs_where_only_the_peak_counts(remedy_of):
 def test_two_equal_spans_get_a_damper_each():
     local = bridges.twins(40, 3, 0.9)
     for case in (local, bridges.mixed(local)):
-        assert sorted(site.position for site in damper_sites(case, [0, 1])[0]) == [20, 60]
+        assert sorted(site.position for site in best_sites(case, [0, 1], [(0, 80)])[0]) == [20, 60]
 
 
 def verdict_with(remedy):
@@ -207,6 +207,13 @@ def test_a_twist_gets_its_dampers_and_dashpots_on_the_edge(remedy_of):
     assert remedy.dampers[0].mass_ratio == pytest.approx(remedy.dampers[0].mass / 75000)
     for tables in (remedy.case, remedy.dashpot_case):
         assert crowdsway.check(crowdsway.Case.from_dict(tables)).passed
+
+
+def test_close_bending_and_twist_get_a_dashpot_on_each_edge(remedy_of):
+    modes = own(1.9, 6e4, 0.006, vertical_shape="sine"), own(1.95, 24e4, 0.006, twist_shape="sine")
+    remedy = remedy_of(deck(50, 4, *modes, damper_positions=[0], dashpot_positions=[10]))
+    assert [one.offset for one in remedy.dashpots] == [-2, 2]
+    assert crowdsway.check(crowdsway.Case.from_dict(remedy.dashpot_case)).passed
 
 
 def test_one_search_serves_all_three_directions(remedy_of):

@@ -10,7 +10,7 @@ from crowdsway.case import surface
 from crowdsway.case.bridge import Damper
 from crowdsway.remedy.descent import DAMPING_RANGE, Descent
 from crowdsway.remedy.least import Test, least, rounded_up
-from crowdsway.remedy.sites import adding, damper_sites
+from crowdsway.remedy.sites import adding, best_sites
 from crowdsway.results.records import Obstacle
 from crowdsway.verdict.retest import Retest
 
@@ -44,7 +44,8 @@ def _one_each(
     retest: Retest, indices: list[int], targets: Mapping[int, float], in_runs: Test
 ) -> list[Damper] | Obstacle:
     case, structure = retest.case, retest.given.structure
-    sites, reach = damper_sites(case, indices)
+    allowed = case.assess.damper_positions or [(0.0, case.bridge.span)]
+    sites, reach = best_sites(case, indices, allowed)
     if len(case.bridge.dampers) + len(indices) > limits.DAMPERS:
         return Obstacle(remedy="dampers", cause="too many", mode=indices[0] + 1)
     if reach.min() < OUT_OF_REACH:

@@ -1,6 +1,7 @@
 """The softest dashpots to the ground with which a bridge passes."""
 
 from collections.abc import Mapping
+from itertools import compress
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from crowdsway import limits
 from crowdsway.case import surface
 from crowdsway.case.bridge import Dashpot
 from crowdsway.remedy.least import Test, least, rounded_up
-from crowdsway.remedy.sites import adding, sites_on
+from crowdsway.remedy.sites import adding, best_sites
 from crowdsway.results.records import Obstacle
 from crowdsway.verdict.retest import Retest
 
@@ -25,28 +26,24 @@ def softest_dashpots(
     Those of one direction are equal.
     """
     case, modes, indices = retest.case, retest.case.bridge.modes, list(targets)
-    positions = case.assess.dashpot_positions or ()
-    sites, shapes = sites_on(case, [(at, at) for at in positions])
-    squares, there = shapes[indices].round(9) ** 2, np.array([site.position for site in sites])
-    best = np.array([(squares * (there == at)).argmax(axis=1) for at in positions])
-    reach = np.take_along_axis(squares, best.T, 1)
-    if reach.sum(axis=1).min() < 1e-6:
-        return Obstacle(
-            remedy="dashpots", cause="out of reach", mode=indices[reach.sum(1).argmin()] + 1
-        )
-    chosen, sizes = np.unique(best[reach.T > 0]).tolist(), surface.largest_motion(case.bridge)
-    if len(case.bridge.dashpots) + len(chosen) > limits.DAMPERS:
+    found = [best_sites(case, indices, [(at, at)]) for at in case.assess.dashpot_positions or ()]
+    reach = np.sum([own**2 for _, own in found], axis=0)
+    if reach.min() < 1e-6:
+        return Obstacle(remedy="dashpots", cause="out of reach", mode=indices[reach.argmin()] + 1)
+    sites = sorted({site for some, own in found for site in compress(some, own > 1e-9)})
+    if len(case.bridge.dashpots) + len(sites) > limits.DAMPERS:
         return Obstacle(remedy="dashpots", cause="too many", mode=indices[0] + 1)
-    estimates = {sites[at].direction: 0.0 for at in chosen}
-    for index, own in zip(indices, squares, strict=True):
+    units = [Dashpot(**site._asdict(), coefficient=1.0) for site in sites]
+    estimates = {site.direction: 0.0 for site in sites}
+    for index, own in zip(
+        indices, surface.at_devices(case.bridge, units)[indices] ** 2, strict=True
+    ):
         mode, direction = modes[index], sites[own.argmax()].direction
         wanted = 4 * np.pi * mode.hertz * mode.modal_mass * (targets[index] - mode.damping_ratio)
-        estimate = wanted / sizes[index] ** 2 / own[chosen].sum()
-        estimates[direction] = max(estimates[direction], float(estimate))
+        estimates[direction] = max(estimates[direction], float(wanted / own.sum()))
 
     def scaled(scale: float) -> list[Dashpot]:
-        sized = [(sites[at], rounded_up(scale * estimates[sites[at].direction])) for at in chosen]
-        sized.sort()
+        sized = [(site, rounded_up(scale * estimates[site.direction])) for site in sites]
         return [Dashpot(**site._asdict(), coefficient=size) for site, size in sized if size]
 
     tests = [retest.quickly, retest.passes, in_runs]

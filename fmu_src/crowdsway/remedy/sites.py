@@ -27,7 +27,7 @@ class Site(NamedTuple):
     direction: Direction
 
 
-def sites_on(case: Case, allowed: Sequence[Stretch]) -> tuple[list[Site], Floats]:
+def _candidates(case: Case, allowed: Sequence[Stretch]) -> tuple[list[Site], Floats]:
     """Candidates, and each mode's motion at them over its largest anywhere: (modes, sites)."""
     bridge, sites, motions = case.bridge, [], []
     stations = surface.stations(bridge, (0.0, bridge.span))
@@ -41,13 +41,15 @@ def sites_on(case: Case, allowed: Sequence[Stretch]) -> tuple[list[Site], Floats
     return sites, np.hstack(motions) / surface.largest_motion(bridge)[:, None]
 
 
-def damper_sites(case: Case, indices: Sequence[int]) -> tuple[list[Site], Floats]:
+def best_sites(
+    case: Case, indices: Sequence[int], allowed: Sequence[Stretch]
+) -> tuple[list[Site], Floats]:
     """For each of these modes in turn, the allowed site at which it moves most, and how much.
 
     A mode's shape is first freed of what the dampers of close modes already reach, as in Gaussian
     elimination. Two equal spans so get one damper each, in whatever form their modes are given.
     """
-    sites, shapes = sites_on(case, case.assess.damper_positions or [(0.0, case.bridge.span)])
+    sites, shapes = _candidates(case, allowed)
     modes, shared = case.bridge.modes, 1 + OTHERS * (shapes[list(indices)] ** 2).mean(axis=0)
     positions = np.array([site.position for site in sites]) / case.bridge.span
     placed: list[tuple[float, int, Floats]] = []
