@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import crowdsway
+from decks import tuned
 from support import ROOT, needs, python, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -91,16 +92,21 @@ def test_the_walk_through(tmp_path):
         ("own_gait_law", r"pushes with 2[67]\.\d N"),  # m ω² sway is 26.9 N.
         ("twisting_deck", r"2\.59 m/s², fail\n.* 2\.49 m/s², fail\n.* 0\.18 m/s², pass"),
         ("crowd_test", r"unstable from 125 walkers.\nIt passes 0.3 m/s² with 1[3-9]0"),
-        pytest.param(
-            "calculix_to_report",
-            r"Verdict: fail.*\nWrote .*report.html and .*crowd.fmu",
-            marks=pytest.mark.slow,
-        ),
     ],
 )
 def test_example(tmp_path, name, expected):
-    needs(*["ccx"] * name.startswith("calculix"))
     assert re.search(expected, python(EXAMPLES / f"{name}.py", tmp_path).stdout)
+
+
+@pytest.mark.slow
+def test_the_calculix_example_ends_with_dampers_near_a_set_that_is_known_to_pass(tmp_path):
+    needs("ccx")
+    output = python(EXAMPLES / "calculix_to_report.py", tmp_path).stdout
+    assert re.search(r"Verdict: fail.*\nWrote .*report.html and .*crowd.fmu", output)
+    found = crowdsway.load_case(tmp_path / "report" / "remedy.toml")
+    known = [tuned(52.5, 975, 1.026, 0.0821, direction="lateral"), tuned(52.5, 316, 1.473, 0.04)]
+    assert crowdsway.check(found.replace(bridge={"dampers": known})).passed
+    assert sum(one.mass for one in found.bridge.dampers) < 1.25 * (975 + 316)
 
 
 def test_the_plain_example_needs_only_fmpy(tmp_path):

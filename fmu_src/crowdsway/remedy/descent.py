@@ -21,6 +21,8 @@ STRIDES = np.array([0.5, 0.04, 0.35, 0.05, 0.5])
 """The longest step: in the logs of a damper's mass, frequency and damping ratio, in its position
 over the deck's length, and in its offset over half the width."""
 PROBE, SHORTEST_STEP, WORTH_A_STEP = 2e-3, 0.02, 0.005
+SLACK = 0.05
+"""A utilisation below this has no slope. It may be rounding, whose log jumps about."""
 EFFORT, FEWEST_TRIES, MOST_TRIES = 400_000, 40, 1000
 """A search may try `EFFORT` bridges over the square of their coordinates, within these bounds."""
 SURVEY_AFTER = 0.4
@@ -109,7 +111,8 @@ class Descent:
         near = self.retest.near(adding(self.case, dampers))
 
         def logs(change: Floats) -> Floats:
-            return np.log(near.usage(adding(self.case, self._moved(dampers, change)))[0] + 1e-9)
+            usage, _ = near.usage(adding(self.case, self._moved(dampers, change)))
+            return np.log(usage.clip(SLACK))
 
         used = logs(0 * moves[0])
         slopes = np.zeros((used.size, len(moves)))

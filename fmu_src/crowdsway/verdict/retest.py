@@ -227,10 +227,9 @@ class Retest:
             trials = trials[np.lexsort((trials["frequency"], trials["loaded"]))]
             usage = governing_utilisation(case, load.direction, trials)
             for index, one in enumerate(own):
-                found[one] = (
-                    usage[trials["crowd"] == index],
-                    trials["mode"][trials["crowd"] == index],
-                )
+                # Unloaded resonances come and go with rounding, and would upset a search's slopes.
+                loaded = usage[(trials["crowd"] == index) & (usage > 0)]
+                found[one] = np.append(0.0, loaded), np.full(loaded.size + 1, one.place.mode)
         return found
 
     def _of_samples(
