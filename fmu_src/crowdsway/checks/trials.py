@@ -199,9 +199,10 @@ class CrowdLoad:
         trials["own_size"] /= trials["area"]
         squares = quadratic(deck, self._products[stretch])
         trials["mean_square"] = np.maximum(squares / trials["area"], 1e-30)
+        of_deck = quadratic(deck, found.mass[found.state[entries], :count, :count])
         # The sum of the two would credit a tuned damper with more than its stability limit.
         trials["mass"] = np.maximum(
-            quadratic(deck, found.mass[found.state[entries], :count, :count]),
+            of_deck,
             np.abs(dampers) ** 2 @ self.structure.matrices.mass.diagonal()[count:],
         )
         along, over = (
@@ -211,8 +212,7 @@ class CrowdLoad:
                 walkway.cover(self.direction, walkway.whole).products,
             )
         )
-        carried = quadratic(deck, found.mass[found.state[entries], :count, :count])
-        carried -= np.abs(deck) ** 2 @ self.structure.masses
+        carried = of_deck - np.abs(deck) ** 2 @ self.structure.masses
         trials["mass_per_metre"] = np.maximum(trials["mass"] - carried, 1e-30) / along
         trials["width"] = over / along
         return trials

@@ -53,7 +53,8 @@ def _one_each(
     sharing = np.bincount(indices)[indices]
     masses = (structure.masses / surface.largest_motion(case.bridge) ** 2)[indices] / sharing
     wanted = np.array([targets.get(index, min(targets.values())) for index in indices])
-    descent, caps = Descent(retest, HEAVIEST * masses), HEAVIEST * masses
+    caps = HEAVIEST * masses
+    descent = Descent(retest, caps)
     crowd = case.assess.design_density * case.assess.criteria["person_mass"]
     crowd *= structure.walkway.crowd_mass((case.stretch,)).diagonal() / structure.masses
     scatter = 2 * case.assess.frequency_scatter * retest.scattered
