@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from crowdsway.arrays import Floats
-from crowdsway.bridge.plan import BridgePlan
+from crowdsway.bridge.plan import FIRST_MODE, WALKER_MASS, BridgePlan
 from crowdsway.case import deck, nodes, surface
 from crowdsway.case.grid import Grid
 from crowdsway.case.schema import FEWEST_STEPS_A_PERIOD, Case
+from crowdsway.numpy_engine.variables import WALKERS
 from crowdsway.walkers import GAITS
 from crowdsway.walkers.deck_motion import INPUTS
 from crowdsway.walkers.gait import Gait
@@ -80,6 +81,20 @@ def bridge_plan(case: Case, felt: Sequence[int] | None = None) -> BridgePlan:
         at_dampers=_flat(surface.at_devices(bridge, bridge.dampers)),
         at_dashpots=_flat(surface.at_devices(bridge, bridge.dashpots)),
     )
+
+
+def plan_and_values(case: Case) -> tuple[BridgePlan, Floats]:
+    """What `assemble` needs, without the cost of naming and describing an FMU's variables."""
+    plan, bridge = bridge_plan(case), case.bridge
+    values = np.zeros(plan.first_input)
+    values[FIRST_MODE : plan.first_dashpot].reshape(-1, 4)[:, :3] = [
+        *((one.hertz, one.modal_mass, one.damping_ratio) for one in bridge.modes),
+        *((one.frequency, one.mass, one.damping_ratio) for one in bridge.dampers),
+    ]
+    values[plan.first_dashpot :] = [one.coefficient for one in bridge.dashpots]
+    if bridge.loaded:
+        values[[WALKERS, WALKER_MASS]] = case.walkers, case.crowd.properties["mass"].centre
+    return plan, values
 
 
 def _flat(values: Floats) -> tuple[float, ...]:

@@ -7,10 +7,9 @@ import numpy as np
 
 from crowdsway.arrays import Complexes, Floats, Integers, Mask
 from crowdsway.bridge.structure import assemble
-from crowdsway.case.components import bridge_component
+from crowdsway.case.plans import plan_and_values
 from crowdsway.case.schema import Case
 from crowdsway.choices import Direction
-from crowdsway.numpy_engine.variables import start_values
 from crowdsway.structure.receptance import sizes
 from crowdsway.structure.walkway import walkway_of
 
@@ -59,8 +58,7 @@ class Structure:
 
     def __init__(self, case: Case) -> None:
         self.bridge, self.walkway = case.bridge, walkway_of(case.bridge)
-        component, self.modes = bridge_component(case), len(case.bridge.modes)
-        self.matrices = assemble(component.plan, start_values(component.variables))
+        self.matrices, self.modes = assemble(*plan_and_values(case)), len(case.bridge.modes)
         self.masses, self.hertz, ratios = np.transpose(
             [(mode.modal_mass, mode.hertz, mode.damping_ratio) for mode in case.bridge.modes]
         )

@@ -14,11 +14,11 @@ from scipy.linalg import eigh
 from scipy.optimize import linear_sum_assignment
 
 from crowdsway.arrays import Complexes, Floats
-from crowdsway.bridge.plan import FIRST_MODE, WALKER_MASS, BridgePlan
+from crowdsway.bridge.plan import FIRST_MODE
 from crowdsway.bridge.structure import Structure, assemble
 from crowdsway.case import surface
 from crowdsway.case.deck import normalised, shape_products, watched_shapes
-from crowdsway.case.plans import bridge_plan
+from crowdsway.case.plans import plan_and_values
 from crowdsway.case.schema import Case
 from crowdsway.choices import DIRECTIONS
 from crowdsway.errors import NotApplicableError
@@ -228,20 +228,6 @@ def carried_mass(case: Case, stretch: tuple[float, float]) -> Floats | None:
         if (found.diagonal() / masses).max() * case.bridge.area(stretch) > NEGLIGIBLE_MASS
         else None
     )
-
-
-def plan_and_values(case: Case) -> tuple[BridgePlan, Floats]:
-    """What `assemble` needs, without the cost of naming and describing an FMU's variables."""
-    plan, bridge = bridge_plan(case), case.bridge
-    values = np.zeros(plan.first_input)
-    values[FIRST_MODE : plan.first_dashpot].reshape(-1, 4)[:, :3] = [
-        *((one.hertz, one.modal_mass, one.damping_ratio) for one in bridge.modes),
-        *((one.frequency, one.mass, one.damping_ratio) for one in bridge.dampers),
-    ]
-    values[plan.first_dashpot :] = [one.coefficient for one in bridge.dashpots]
-    if bridge.loaded:
-        values[[WALKERS, WALKER_MASS]] = case.walkers, case.crowd.properties["mass"].centre
-    return plan, values
 
 
 class LinearSystem:
