@@ -61,7 +61,7 @@ def test_the_response_is_that_of_brute_force(drawn):
 def utilisations(case):
     found = {}
     for row in guide_rows(case):
-        if row.design and row.status in ("pass", "fail") and row.guide != "AASHTO":
+        if row.design and row.utilisation:
             found[row.title] = max(found.get(row.title, 0), row.utilisation)
     return {title: used for title, used in found.items() if used > 0.02}
 
@@ -75,6 +75,14 @@ def test_the_answer_belongs_to_the_bridge_and_not_to_how_it_is_written(drawn):
         for title in expected.keys() | found.keys():
             pair = found.get(title, 0.02), expected.get(title, 0.02)
             assert pair[0] == pytest.approx(pair[1], rel=0.01, abs=2e-3), (name, title)
+
+
+@pytest.mark.parametrize("angle", [0.3, 0.78, 1.2])
+def test_the_span_for_a_group_or_a_weight_is_the_same_however_equal_modes_are_mixed(angle):
+    x = np.arange(61.0)
+    spans = [table(x, np.sin(pi * np.clip(at, 0, 1)).round(12)) for at in (x / 18, (x - 18) / 42)]
+    case = deck(60, 3, *(own(2.0, 2e4 + 1e3 * k, 0.01, vertical_shape=spans[k]) for k in (0, 1)))
+    assert utilisations(INVARIANTS["mixed"](case, angle)) == pytest.approx(utilisations(case), 1e-3)
 
 
 def test_a_crowd_stands_on_the_lobes_of_the_response_and_not_of_a_mode():

@@ -90,7 +90,7 @@ def _under_crowds(guides: GuideChecks) -> Iterator[Loading]:
 
 def _under_groups(guides: GuideChecks) -> Iterator[Loading]:
     if vertical := guides.stretches.get("vertical"):
-        groups = Groups(guides.case, guides.structure, vertical.lobes, _gauges(guides.case.bridge))
+        groups = Groups(guides.case, guides.structure, vertical.spans, _gauges(guides.case.bridge))
         for group in filter(guides.case.assess.governs, GROUP_CHECKS):
             for row in (row for mode in vertical.lobes for row in groups.at(mode, group)):
                 if row.check.design:

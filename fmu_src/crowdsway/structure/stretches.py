@@ -42,6 +42,7 @@ class Stretches:
     """For a load in one direction within a `stretch`: the `places` to try, the shortest first.
 
     `lobes` has those of each mode's main resonance, by the index of each mode that moves that way.
+    In `spans`, repeated modes share those of their liveliest, however the FE model has mixed them.
     """
 
     def __init__(self, structure: Structure, direction: Direction, stretch: Stretch) -> None:
@@ -71,19 +72,23 @@ class Stretches:
             np.abs(points).reshape(structure.modes, -1, x.size).max(axis=1)
         )
         parts = found.parts_among(walkway.moves[direction])[entries]
+        inertia = np.abs(found.vectors[entries, : structure.modes]) ** 2 @ structure.masses
+        weights = found.shares[entries].T * shapes.max(axis=1) / np.sqrt(inertia.clip(1e-300))
         self.lobes: dict[int, Lobes] = {}
+        self.spans: dict[int, Lobes] = {}
         self.places: list[Place] = []
         self.still = np.array(
             [np.interp(inside, x, row).max() for row in by_station]
         ) < STILL * by_station.max(axis=1)
         for mode in np.flatnonzero(by_station.any(axis=1)).tolist():
             taking_part = np.flatnonzero(parts[:, mode])
-            weights = found.shares[taking_part, mode] * shapes[taking_part].max(axis=1)
-            self.lobes[mode] = own[taking_part[weights.argmax()]][0]
             repeated = np.isclose(structure.hertz, structure.hertz[mode], rtol=1e-6)
+            self.lobes[mode] = own[taking_part[weights[mode, taking_part].argmax()]][0]
+            together = weights[repeated].sum(axis=0) * parts[:, repeated].any(axis=1)
+            self.spans[mode] = own[together.argmax()][0]
             moving = (self.moving(np.flatnonzero(repeated).tolist()),)
             tried = {(stretch,), moving}.union(*(runs[k] for k in taking_part))
-            facts = bool(self.still[mode]), float(np.ptp(self.lobes[mode].span))
+            facts = bool(self.still[mode]), float(np.ptp(self.spans[mode].span))
             for run in sorted(tried, key=lambda run: (np.diff(run).sum().round(6), run)):
                 self.places.append(Place(run, mode, run == moving, *facts))
 

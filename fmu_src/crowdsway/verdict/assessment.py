@@ -30,7 +30,7 @@ class Assessment:
         self.guides = GuideChecks(case, self.structure)
         lateral, vertical = (self.guides.stretches.get(one) for one in DIRECTIONS[:2])
         self.walkers = WalkerChecks(case, self.structure, lateral, verdict) if lateral else None
-        self.groups = Groups(case, self.structure, vertical.lobes) if vertical else None
+        self.groups = Groups(case, self.structure, vertical.spans) if vertical else None
         self.governing = {one.name for one in (*CHECKS, *GROUP_CHECKS) if case.assess.governs(one)}
 
     @cached_property
@@ -48,8 +48,8 @@ class Assessment:
         """Of every guide that can fail, governing or not. A group that fails leaves no crowd."""
         found = self.guides.limits(self.top)
         for row in sorted(self.group_rows, key=lambda row: -(row.utilisation or 0.0)):
-            if self.groups and row.design and row.status == "fail":
-                span = self.groups.lobes[row.mode - 1].span
+            if row.design and row.status == "fail":
+                span = self.guides.stretches["vertical"].lobes[row.mode - 1].span
                 ways = row.model_dump(include={"direction", "load_direction"})
                 limit = limit_at(self.case, 0.0, row.guide, "guide", row.mode, span)
                 found.append(limit.model_copy(update=ways))
