@@ -23,6 +23,7 @@ JUST_UNDER_ONE = 0.9999
 """The equivalent number of walkers jumps at 1 person/m², so a smaller crowd can be the worse."""
 NEARLY_AS_BAD = 1.01
 PRECISION = 1e-5
+FEW_PLACES = 100
 
 
 @dataclass
@@ -83,6 +84,18 @@ class GuideChecks:
             trials = load.both_ways(load.everywhere(new))
             known |= {density: trials[trials["density"] == density] for density in new}
         return np.concatenate([known[density] for density in densities])
+
+    def likely_table(self, direction: Direction, densities: Sequence[float]) -> Trials:
+        """The same where places are few. Else the empty deck's worst, and those of each mode."""
+        load = self.loads[direction]
+        if len(load.places) <= FEW_PLACES:
+            return self.table(direction, densities)
+        empty = load.trials(load.everywhere(densities), False)
+        empty = empty[np.argsort(-governing_utilisation(self.case, direction, empty))]
+        chosen = set(list(dict.fromkeys(empty["place"].tolist()))[:FEW_PLACES])
+        chosen |= {*empty["place"][np.unique(empty["mode"], return_index=True)[1]].tolist()}
+        chosen |= {*empty["place"][empty["moving"]].tolist()}
+        return load.both_ways(load.everywhere(densities, np.array(sorted(chosen))))
 
     def limits(self, top: float) -> list[Limit]:
         """For every check that can fail, governing or not, and each mode that it limits by then."""

@@ -75,10 +75,10 @@ class CrowdLoad:
         self.areas = self._areas.sum(axis=1)[self._stretch]
         self._facts = {k: np.array([getattr(p, k) for p in places]) for k in Place._fields[1:]}
 
-    def everywhere(self, densities: Sequence[float]) -> Crowds:
-        """Each of these densities on every place."""
-        count = len(self.places)
-        return Crowds(np.tile(np.arange(count), len(densities)), np.repeat(densities, count))
+    def everywhere(self, densities: Sequence[float], among: Integers | None = None) -> Crowds:
+        """Each of these densities on every place, or on those with some indices."""
+        places = np.arange(len(self.places)) if among is None else among
+        return Crowds(np.tile(places, len(densities)), np.repeat(densities, places.size))
 
     def trials(self, crowds: Crowds, loaded: bool) -> Trials:
         """With the deck empty, or `loaded` by each crowd's mass. `crowd` indexes the crowds."""

@@ -99,7 +99,7 @@ class Retest:
     def survey(self, case: Case) -> None:
         """Find most of what `passes` would object to, or nearly so, in a fraction of its time."""
         found = self.assessment(case)
-        self._meets_guides(found)
+        self._meets_guides(found, wholly=False)
         for one, (values, _) in self._each(case).items():
             if isinstance(one, _Sample) and one not in self._failed and values.max() < FAR:
                 del self._suspects[one]
@@ -116,11 +116,11 @@ class Retest:
                     self._suspects[_Sample(model.model.name, k, model.moving, False)] = None
 
     def passes_as_given(self, case: Case) -> bool:
-        """The guides, and the walker models' stability with no scatter."""
+        """The guides on the likely places, and the walker models' stability with no scatter."""
         found, design = self.assessment(case), case.assess.design_density
         with suppress(NotApplicableError):
             onsets = (m.unstable_from(AS_GIVEN, m.moving, design) for m in self._acting(found))
-            return all(onset == math.inf for onset in onsets) and self._meets_guides(found)
+            return all(one == math.inf for one in onsets) and self._meets_guides(found, False)
         return False
 
     def quickly(self, case: Case) -> bool:
@@ -168,12 +168,13 @@ class Retest:
         models = found.walkers.deciding.values() if found.walkers else ()
         return [model for model in models if model.acts_at(self.density)]
 
-    def _meets_guides(self, found: Assessment) -> bool:
+    def _meets_guides(self, found: Assessment, wholly: bool = True) -> bool:
         """Each mode's worst crowds and groups become suspects if they come near their limits."""
         case, guides, worst = found.case, found.guides, 0.0
         required = max(map(case.assess.density_for, found.governing), default=0.0)
         for direction, load in guides.loads.items() if required else ():
-            trials = guides.table(direction, guides.densities(required))
+            table = guides.table if wholly else guides.likely_table
+            trials = table(direction, guides.densities(required))
             used = governing_utilisation(case, direction, trials)
             worst = max(worst, used.max())
             for mode, loaded in sorted({*trials[["mode", "loaded"]][used > NEAR].tolist()}):
