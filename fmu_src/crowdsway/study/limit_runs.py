@@ -42,6 +42,12 @@ class ModelRuns:
         crowd = people(self.case, density, self.stretch)
         return crowd > 0 and self.limits.acts_at(density)
 
+    def all_done(self, density: float) -> bool:
+        """Whether every sample has been run at this density."""
+        return (
+            self.applies(density) and {run.key for run in self._at(density)} <= self.ensemble.used
+        )
+
     def point(self, density: float) -> Point:
         """The statistics of all samples."""
         self.densities.add(density)
@@ -58,14 +64,16 @@ class ModelRuns:
         faults = map(self.ensemble.fault, self.ensemble.perform([runs[k] for k in samples]))
         return {sample: fault for sample, fault in zip(samples, faults, strict=True) if fault}
 
-    def accepts(self, density: float) -> bool:
+    def accepts(self, density: float, every: bool = False) -> bool:
         """Whether the chance of instability or discomfort is low enough at a density that passes.
 
         Of a large crowd, the weakest samples are run first, with all that the closed form brings
-        anywhere near a limit. If it has foretold their peaks, the others cannot fail.
+        anywhere near a limit. If it has foretold their peaks, the others cannot fail,
+        and are run only if `every` one is asked for.
         """
         limits, comfort = self.limits, self.case.assess.comfort_limit
-        if self.applies(density) and people(self.case, density, self.stretch) >= LARGE_CROWD:
+        large = people(self.case, density, self.stretch) >= LARGE_CROWD
+        if self.applies(density) and large and not every:
             foretold = limits.discomforts
             likely = [
                 sample

@@ -65,20 +65,20 @@ def tested_models(
 
 
 def runs_agree(ensemble: Ensemble, found: Assessment, every: bool) -> bool:
-    """Whether the runs accept the design crowd: `every` one, or those that could fail."""
+    """Whether the design crowd passes the runs that could fail; at the usual pace, `every` run."""
     design = found.case.assess.design_density
     return all(
-        len(runs.faulty(design)) <= runs.limits.tolerated if every else runs.accepts(design)
-        for runs in _runs(found.walkers, ensemble).values()
+        runs.accepts(design, every and not name.endswith(PACED))
+        for name, runs in _runs(found.walkers, ensemble).items()
     )
 
 
 def confirmation(ensemble: Ensemble, walkers: WalkerChecks) -> dict[str, Point]:
-    """Each deciding model's statistics under the design crowd."""
+    """The statistics under the design crowd of each deciding model that has had all its runs."""
     design, damper = walkers.case.assess.design_density, walkers.deciding[DAMPER]
     points = {DAMPER: ensemble.counted_point(design, damper)} if damper.stages else {}
     each = _runs(walkers, ensemble).items()
-    return points | {name: runs.point(design) for name, runs in each if runs.applies(design)}
+    return points | {name: runs.point(design) for name, runs in each if runs.all_done(design)}
 
 
 def _runs(walkers: WalkerChecks | None, ensemble: Ensemble) -> dict[str, ModelRuns]:
