@@ -106,6 +106,7 @@ def test_dampers_and_dashpots_keep_to_the_positions_that_the_case_names(remedy_o
         "damper_positions": [5, [55, 62]],
         "dashpot_positions": [10, 71],
         "design_density": 0.5,
+        "split_dampers": False,
     }
     case = NORTH.replace(**QUICK).replace(assess=places)
     remedy = remedy_of(case)
@@ -153,7 +154,8 @@ def test_one_damper_is_den_hartogs_where_only_the_peak_counts(remedy_of):
     """From 1 person/m² a guide's load has no damping in it. Here the crowd has no mass either."""
     told = {"hivoss_equivalent": [1e-3, 1.85], "person_mass": 1e-3}
     span = own(1.9, 1e5, 1e-5, vertical_shape="sine")
-    (damper,) = remedy_of(deck(50, 4, span, governing=["HiVoSS"], guides=told)).dampers
+    case = deck(50, 4, span, governing=["HiVoSS"], guides=told, split_dampers=False)
+    (damper,) = remedy_of(case).dampers
     static = 280 * 1.85 * sqrt(200) * 2 / pi / 1e5
     assert damper.mass_ratio == pytest.approx(2 * static**2, rel=0.1)
     assert damper.frequency == pytest.approx(1.9, rel=0.005)
@@ -173,7 +175,7 @@ def verdict_with(remedy):
 @pytest.mark.parametrize(("hertz", "density"), [(2.0, 0.5), (1.8, 1.0)])
 def test_no_damper_a_fifth_lighter_passes_however_it_is_tuned(remedy_of, hertz, density):
     case = deck(40, 3, own(hertz, 4e4, 0.004, vertical_shape="sine"), design_density=density)
-    remedy = remedy_of(case.replace(assess={"governing": ["EN 1990"]}))
+    remedy = remedy_of(case.replace(assess={"governing": ["EN 1990"], "split_dampers": False}))
     (damper,) = remedy.dampers
 
     def worst(values):
@@ -184,6 +186,49 @@ def test_no_damper_a_fifth_lighter_passes_however_it_is_tuned(remedy_of, hertz, 
     starts = [(0.9, 0.2), (0.97, 0.08), (1.05, 0.1)]
     best = min(minimize(worst, x, method="Nelder-Mead", options={"maxfev": 25}).fun for x in starts)
     assert (verdict_with(remedy), best > 1, remedy.scattered) == ("pass", True, False)
+
+
+def test_no_three_dampers_a_fifth_lighter_than_a_split_one_pass(remedy_of):
+    case = deck(40, 3, own(1.8, 4e4, 0.004, vertical_shape="sine"), governing=["EN 1990"])
+    split, (one,) = (
+        remedy_of(case.replace(assess={"split_dampers": k})).dampers for k in (None, False)
+    )
+    mass = sum(each.mass for each in split)
+
+    def worst(values):
+        three = [tuned(20.0, 0.8 * mass / 3, hertz, max(values[3], 0.04)) for hertz in values[:3]]
+        rows = guide_rows(case.replace(bridge={"dampers": three}))
+        return max(row.utilisation or 0 for row in rows if row.design and row.guide == "EN 1990")
+
+    start = [*np.linspace(split[0].frequency, split[-1].frequency, 3), 0.05]
+    assert minimize(worst, start, method="Nelder-Mead", options={"maxfev": 60}).fun > 1
+    assert mass < 0.6 * one.mass
+
+
+def test_a_bridge_that_dampers_help_only_slowly_is_not_given_ever_lighter_ones(remedy_of):
+    """The UK's crowd brings these spans just under 5 Hz, and no damper at all is a third over."""
+    x = np.linspace(0, 40, 17)
+    shapes = np.abs(np.sin(pi * x / 20)), np.sin(pi * x / 20)
+    modes = (own(5.5, 6400, 0.01, vertical_shape=bridges.table(x, one)) for one in shapes)
+    remedy = remedy_of(deck(40, 2.5, *modes, design_density=0.5))
+    assert (verdict_with(remedy), 5 < sum(one.mass for one in remedy.dampers) < 25) == (
+        "pass",
+        True,
+    )
+
+
+@pytest.mark.slow
+def test_a_viaducts_dampers_are_within_a_quarter_of_the_lightest_known(remedy_of):
+    case = bridges.viaduct(6).replace(run=QUICK["run"])
+    case = case.replace(assess={"samples": 12, "probability": 0.25, "design_density": 0.5})
+    spans = {
+        22.6: [(113, 1.029), (59, 1.088)],
+        155.0: [(84, 1.24), (82, 1.284)],
+        201.4: [(141, 0.906), (171, 0.9623)],
+    }
+    known = [tuned(x, *one, 0.04, 0.0, "lateral") for x, pair in spans.items() for one in pair]
+    assert crowdsway.check(case.replace(bridge={"dampers": known})).passed
+    assert sum(one.mass for one in remedy_of(case).dampers) < 1.25 * 650
 
 
 def test_close_modes_need_no_more_than_the_three_tonnes_known_to_pass(remedy_of):
@@ -200,10 +245,10 @@ def test_a_twist_gets_its_dampers_and_dashpots_on_the_edge(remedy_of):
     case = deck(50, 4, own(2.0, 3e5, 0.006, twist_shape="sine"), dashpot_positions=[10])
     remedy = remedy_of(case)
     devices = [*remedy.dampers, *remedy.dashpots]
-    assert [(one.position, abs(one.offset), one.direction) for one in devices] == [
+    assert {(one.position, abs(one.offset), one.direction) for one in devices} == {
         (25, 2, "vertical"),
         (10, 2, "vertical"),
-    ]
+    }
     assert remedy.dampers[0].mass_ratio == pytest.approx(remedy.dampers[0].mass / 75000)
     for tables in (remedy.case, remedy.dashpot_case):
         assert crowdsway.check(crowdsway.Case.from_dict(tables)).passed

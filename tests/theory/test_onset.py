@@ -100,3 +100,10 @@ def test_the_listed_eigenvalues_hold_the_one_that_grows():
     roots = crowdsway.stability(case).eigenvalues
     assert roots.size == 3
     assert roots.real.max() == pytest.approx(growth_rate(case, 400, matrices(case)), rel=0.01)
+
+
+@pytest.mark.parametrize("share", [0.25, 0.999, 1.001, 2.0])
+def test_a_crowd_of_dampers_uses_its_share_of_the_critical_number(share):
+    bridge = LinearSystem(NORTH.with_gait("equivalent-damper")).crowded()
+    critical = 8 * np.pi * 0.0075 * 1.03 * 113000 / 300
+    assert bridge.damping_used(share * critical)[1] == pytest.approx(np.array([[share]]), rel=2e-4)

@@ -6,12 +6,15 @@ from math import pi, sqrt
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.signal import find_peaks
 
 import crowdsway
 from bridges import half_wave, mixed, table
 from crowdsway.analysis.growth import growth_rate
 from crowdsway.cosim.run import couple
 from crowdsway.report import wording
+from crowdsway.structure.lobes import STILL, _dips
 from crowdsway.theory import walker_damping_and_mass
 from decks import INVARIANTS, KEYS, brute_force, deck, decks, own, tuned
 from support import guide_rows, shared_data
@@ -356,3 +359,10 @@ def test_a_sway_and_a_heave_of_one_frequency_may_be_given_as_two_leaning_modes()
     for angle in (0.3, 0.4, 0.8):
         found = worst(deck(80, 4, leaning(angle), leaning(angle + pi / 2)), "HiVoSS, vertical")
         assert (found.result, found.stretch) == (pytest.approx(by_hand, rel=0.002), (0, 80))
+
+
+@given(st.lists(st.integers(0, 12), min_size=3, max_size=30))
+def test_a_lobe_ends_at_the_dips_that_scipy_finds_prominent(heights):
+    size = np.array(heights, float)
+    least = np.maximum(STILL * size.max(), size)
+    assert _dips(size) == find_peaks(-size, prominence=least)[0].tolist()

@@ -213,7 +213,7 @@ def test_a_lively_span_is_not_diluted_by_still_deck():
 def test_the_remedy_sizes_a_vertical_damper_with_which_the_bridge_passes(cli, tmp_path):
     crowdsway.save_case(
         bridge(40.0, 2.5, upright(2.0, 60_000.0, 0.005), design_density=0.5).replace(
-            run={"duration": 40.0}
+            run={"duration": 40.0}, assess={"split_dampers": False}
         ),
         tmp_path / "case.toml",
     )

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, StrictStr, field_validator, model_validator
+from pydantic import Field, StrictBool, StrictStr, field_validator, model_validator
 
 from crowdsway import limits
 from crowdsway.case.fields import (
@@ -57,6 +57,9 @@ class Assessment(Section):
         None,
         max_length=limits.STATIONS,
         description="Where a remedy may put tuned dampers: m, or `[from, to]`, each; else anywhere",
+    )
+    split_dampers: StrictBool | None = Field(
+        None, description="Whether a remedy may give a mode several dampers; else if modes are few"
     )
     dashpot_positions: tuple[NonNegative, ...] | None = Field(
         None, max_length=limits.DAMPERS, description="m: where a remedy may put viscous dampers"

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from crowdsway.arrays import Floats
 from crowdsway.case.shapes import Stretch
 from crowdsway.checks.crowds import area_of
+from crowdsway.checks.usage import Usage
 from crowdsway.checks.walker_models import WalkerModel, acting_on
 from crowdsway.errors import NotApplicableError
 from crowdsway.parallel import stop_if_cancelled
@@ -144,23 +144,25 @@ class StagedModel:
             return math.inf
         return self.acceleration(response, density)[1] / self.case.assess.comfort_limit
 
-    def usage(self, factors: Factors, density: float, stretch: Stretch, comfort: bool) -> Floats:
-        """By mode, a measure that passes 1 as one bridge turns unstable or uncomfortable."""
-        found = np.zeros(len(self.entries))
+    def usage(self, factors: Factors, density: float, stretch: Stretch, comfort: bool) -> Usage:
+        """Measures that pass 1 as one bridge turns unstable or, if asked, uncomfortable."""
         if not self.acts_at(density):
-            return found
+            return Usage()
         bridge, walkers = self.crowded(factors, density, stretch)
         system, kept = self._systems[self.stage_at(density)]
         try:
-            used = bridge.damping_used(walkers)
+            roots, used = bridge.damping_used(walkers)
             if comfort and (response := steady_response(bridge, walkers)):
-                rms = np.sqrt(response.moments[2].diagonal()[system.felt])
+                rms = np.sqrt(response.moments[2].diagonal()) * np.isin(
+                    range(len(bridge.products)), system.felt
+                )
                 peak = self.acceleration(response, density)[1] / self.case.assess.comfort_limit
-                used[system.felt] = np.maximum(used[system.felt], peak * rms / (rms.max() or 1.0))
+                roots = np.append(roots, -1j)
+                used = np.vstack([used, peak * rms[: len(kept)] / (rms.max() or 1.0)])
         except NotApplicableError:
-            used = np.full(len(kept), 2.0)
-        found[list(kept)] = used
-        return found
+            roots, used = np.zeros(1, complex), np.full((1, len(kept)), 2.0)
+        motion, mode = np.nonzero(used > 0)
+        return Usage(used[motion, mode], np.array(kept)[mode], roots[motion])
 
     def liveliest_mode(self, factors: Factors, density: float, in_stage: float) -> int:
         """The index of the mode with the largest acceleration."""

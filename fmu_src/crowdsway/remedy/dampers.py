@@ -1,26 +1,34 @@
 """The lightest tuned dampers with which a bridge passes."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from crowdsway import limits
+from crowdsway.arrays import Floats
 from crowdsway.case import surface
 from crowdsway.case.bridge import Damper
+from crowdsway.case.schema import Case
 from crowdsway.remedy.descent import DAMPING_RANGE, Descent
 from crowdsway.remedy.least import Test, least, rounded_up
-from crowdsway.remedy.sites import adding, best_sites
+from crowdsway.remedy.sites import adding, allowed_stretches, best_sites
 from crowdsway.results.records import Obstacle
 from crowdsway.verdict.retest import Retest
 
 HEAVIEST = 0.25
 """Past a quarter of the modal mass, a mode's dampers are a second bridge."""
 OUT_OF_REACH = 0.01
-STARTS = (1.5, 0.5), (0.7, 0.0), (0.35, 0.5), (0.35, -0.2), (0.1, 0.0)
+STARTS = (1.5, 0.5), (0.7, 0.0), (0.35, 0.5), (0.35, 1.0), (0.35, -0.2), (0.1, 0.0)
 """Shares of Den Hartog's mass, and of the crowd that it is tuned for. Heavier is not always better:
 in the guides, more damping puts more people in step."""
-ROUNDS, ATTEMPTS = 6, 2
+BROAD = 0.045
+"""A damper with more damping than this may be better as two of different tuning."""
+PAIR = 0.51, (-0.25, 0.55)
+"""A first guess for each: its share of the mass, and its detuning over the damping ratio."""
+WORTH_A_SPLIT = 1.1, 1.2
+"""Dampers are split, and split again, if they would else be heavier by these factors."""
+ROUNDS, ATTEMPTS = 6, 3
 WITHIN_SIGHT = 1.3
 """The utilisation up to which one more damper may close the gap."""
 
@@ -30,22 +38,24 @@ def lightest_dampers(
 ) -> list[Damper] | Obstacle:
     """For modes that need the damping ratios in `targets`.
 
-    Each gets one. If that is not enough, the mode that fails worst gets another, further along.
+    Each gets one, which may be split. If that is not enough, the mode that fails worst gets more.
     """
     indices = sorted(targets, key=lambda index: -targets[index])
-    found = _one_each(retest, indices, targets, in_runs)
     for _ in range(ATTEMPTS):
-        if isinstance(found, Obstacle) and (found.utilisation or math.inf) < WITHIN_SIGHT:
-            found = _one_each(retest, indices := [*indices, found.mode - 1], targets, in_runs)
+        descent = _one_each(retest, indices, targets)
+        found = _confirmed(_split(descent), in_runs) if isinstance(descent, Descent) else descent
+        if not (isinstance(found, Obstacle) and (found.utilisation or math.inf) < WITHIN_SIGHT):
+            break
+        indices.append(found.mode - 1)
     return found
 
 
 def _one_each(
-    retest: Retest, indices: list[int], targets: Mapping[int, float], in_runs: Test
-) -> list[Damper] | Obstacle:
+    retest: Retest, indices: list[int], targets: Mapping[int, float]
+) -> Descent | Obstacle:
+    """A descent from first guesses with a damper for each of these modes."""
     case, structure = retest.case, retest.given.structure
-    allowed = case.assess.damper_positions or [(0.0, case.bridge.span)]
-    sites, reach = best_sites(case, indices, allowed)
+    sites, reach = best_sites(case, indices, allowed_stretches(case))
     if len(case.bridge.dampers) + len(indices) > limits.DAMPERS:
         return Obstacle(remedy="dampers", cause="too many", mode=indices[0] + 1)
     if reach.min() < OUT_OF_REACH:
@@ -74,33 +84,60 @@ def _one_each(
             for site, (m, f, z) in zip(sites, values.tolist(), strict=True)
         ]
 
-    def scaled(scale: float) -> list[Damper]:
-        kg = np.minimum([scale * one.mass for one in dampers], caps).tolist()
-        found = [_rounded(one, mass) for one, mass in zip(dampers, kg, strict=True) if mass]
-        return sorted(found, key=lambda one: (one.position, one.offset))
-
     starts = [first_guess(*start) for start in STARTS]
     retest.survey(adding(case, min(starts, key=descent.cost)))
-    for start in sorted(starts, key=descent.cost)[: descent.starts]:
+    # The guides' rules leave several hollows, but one damper has few values to choose.
+    count = 1 + int(descent.effort / 2) * (len(indices) > 1)
+    for start in sorted(starts, key=descent.cost)[:count]:
         descent.explore(start)
+    return descent
+
+
+def _split(descent: Descent, worth: Sequence[float] = WORTH_A_SPLIT) -> Descent:
+    """With each broadly tuned damper split in two, if that saves enough."""
+    wanted, whole = descent.case.assess.split_dampers, descent.settled()
+    halves, caps = list[Damper](), list[float]()
+    for one, cap in zip(whole, descent.caps, strict=True):
+        ratio, own = one.damping_ratio, [one] * (one.mass > 0)
+        if own and ratio > BROAD:
+            less = max(ratio / 2, DAMPING_RANGE[0])
+            half = {"mass": PAIR[0] * one.mass * (less / ratio) ** 0.5, "damping_ratio": less}
+            tunings = (one.frequency * math.exp(side * ratio) for side in PAIR[1])
+            own = [one.model_copy(update=half | {"frequency": hertz}) for hertz in tunings]
+        halves, caps = halves + own, caps + [cap / len(own) for _ in own]
+    room = limits.DAMPERS - len(descent.case.bridge.dampers)
+    possible = sum(one.mass > 0 for one in whole) < len(halves) <= room
+    if not (worth and possible and (descent.effort >= 1 if wanted is None else wanted)):
+        return descent
+    finer = Descent(descent.retest, np.array(caps))
+    finer.explore(halves)
+    saves = descent.cost(whole) - finer.cost(finer.settled()) > math.log(worth[0])
+    return _split(finer, worth[1:]) if saves else descent
+
+
+def _confirmed(descent: Descent, in_runs: Test) -> list[Damper] | Obstacle:
+    retest, caps = descent.retest, descent.caps
+
+    def fitted(scale: float) -> Case:
+        return adding(retest.case, _scaled(dampers, scale, caps))
+
     for _ in range(ROUNDS):
         dampers = descent.settled()
-        fitted = adding(case, scaled(1.0))
-        if not retest.quickly(fitted):
-            break
         # Whatever fails in the whole test joins the quick one, and the descent goes on.
-        retest.survey(fitted)
-        if retest.quickly(fitted) and (retest.passes(fitted) or retest.quickly(fitted)):
+        if not retest.quickly(fitted(1)) or retest.passes(fitted(1)) or retest.quickly(fitted(1)):
             break
-    tests, most = (
-        [retest.quickly, retest.passes, in_runs],
-        max(caps.sum() / sum(one.mass for one in dampers), 1.0),
-    )
-    if scale := least(lambda k: adding(case, scaled(k)), tests, 1.0, most, downwards=False):
-        return scaled(scale)
-    used = retest.by_mode(fitted)
+    most = max(caps.sum() / sum(one.mass for one in dampers), 1.0)
+    if scale := least(fitted, [retest.quickly, retest.passes, in_runs], 1.0, most, downwards=False):
+        return _scaled(dampers, scale, caps)
+    used = retest.by_mode(fitted(1))
     facts = {"mode": used.argmax() + 1, "utmost": caps.sum(), "utilisation": used.max()}
     return Obstacle(remedy="dampers", cause="too little", **facts)
+
+
+def _scaled(dampers: list[Damper], scale: float, caps: Floats) -> list[Damper]:
+    kg = np.minimum([scale * one.mass for one in dampers], caps).tolist()
+    found = [_rounded(one, mass) for one, mass in zip(dampers, kg, strict=True) if mass]
+    return sorted(found, key=lambda one: (one.position, one.offset, one.frequency))
 
 
 def _rounded(damper: Damper, mass: float) -> Damper:

@@ -41,6 +41,11 @@ def _candidates(case: Case, allowed: Sequence[Stretch]) -> tuple[list[Site], Flo
     return sites, np.hstack(motions) / surface.largest_motion(bridge)[:, None]
 
 
+def allowed_stretches(case: Case) -> Sequence[Stretch]:
+    """Where a remedy may put tuned dampers."""
+    return case.assess.damper_positions or [(0.0, case.bridge.span)]
+
+
 def best_sites(
     case: Case, indices: Sequence[int], allowed: Sequence[Stretch]
 ) -> tuple[list[Site], Floats]:

@@ -139,24 +139,23 @@ class CrowdedBridge:
         chosen = roots[rows[columns < own.size]]
         return chosen[np.lexsort((-chosen.real, chosen.imag))]
 
-    def damping_used(self, walkers: float) -> Floats:
-        """For each mode, the share of its damping that the crowd takes away. Past 1 it is unstable.
+    def damping_used(self, walkers: float) -> tuple[Complexes, Floats]:
+        """Each free motion's root, and the share of its damping that the crowd takes away.
 
-        A mode's damping is the lowest ratio of the motions in which it has a large part.
+        Past 1 it is unstable. The share stands in a row, under each mode that has a large part.
         """
         walker, size = self.walker_of(walkers), len(self.products)
-
-        def least(roots: Complexes, vectors: Complexes) -> Floats:
-            energy = (self.empty.mass.diagonal() * np.abs(vectors[:size].T) ** 2).T[: self.modes]
-            ratios = -(roots.real - SLOWEST_GROWTH) / np.abs(roots)
-            return np.where(energy > LARGE_PART * energy.max(axis=0), ratios, 1.0).min(axis=1)
-
         with within_precision():
             roots, vectors = np.linalg.eig(self._matrix(walkers, walker.near))
             if self._needs_wide(walker, roots[roots.imag >= 0]):
                 roots, vectors = np.linalg.eig(self._matrix(walkers, walker.wide))
-            empty = least(*np.linalg.eig(self.empty.state_matrix()))
-        return np.maximum(1 - least(roots, vectors) / empty, 0)
+        roots, motions = roots[roots.imag >= 0] + 0j, vectors[:size, roots.imag >= 0].T
+        energy = np.abs(motions) ** 2 * self.empty.mass.diagonal()
+        loss = (motions.conj() @ self.empty.damping * motions).real.sum(axis=1)
+        loss += 2 * SLOWEST_GROWTH * energy.sum(axis=1) + 1e-300
+        used = 1 + 2 * (roots.real - SLOWEST_GROWTH) * energy.sum(axis=1) / loss
+        of_deck = energy[:, : self.modes]
+        return roots, used[:, None] * (of_deck > LARGE_PART * of_deck.max(axis=1, keepdims=True))
 
     def _solve(self, walkers: float) -> tuple[Complexes, Rational]:
         walker = self.walker_of(walkers)

@@ -3,20 +3,21 @@
 import copy
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from crowdsway.arrays import Floats, Integers
+from crowdsway.arrays import Floats
 from crowdsway.case.bridge import Bridge
 from crowdsway.case.schema import Case
 from crowdsway.case.shapes import Stretch
 from crowdsway.checks.groups import Groups
 from crowdsway.checks.guide_checks import governing_utilisation
 from crowdsway.checks.trials import CrowdLoad, Crowds
+from crowdsway.checks.usage import Usage
 from crowdsway.checks.walker_limits import JUST_BELOW, NEAR_ONSET, ModelLimits
 from crowdsway.checks.walker_models import entry_densities
 from crowdsway.checks.walker_stability import StagedModel
@@ -32,9 +33,10 @@ from crowdsway.verdict.assessment import Assessment
 ABOVE_DESIGN = 1.001
 """A walker model must leave a limit this far above the design crowd, clear of rounding."""
 NEAR = 0.8
-"""Of the highest utilisation. A small change to a remedy cannot bring the rest into play."""
-FAR = 0.4
-"""A drawn bridge below this is forgotten in a survey, unless a remedy has failed on it."""
+"""A crowd or group is kept in mind from this utilisation."""
+NEAR_SAMPLE, FAR = 0.6, 0.4
+"""A survey keeps each mode's worst drawn bridges from the first. It forgets those below the second,
+unless a remedy has failed on them."""
 EXTREMES = 3
 """A survey tries this many drawn bridges at each end in frequency, and twice as many weak ones."""
 
@@ -57,9 +59,7 @@ class _Sample(NamedTuple):
     for_comfort: bool
 
 
-_Suspect = _Crowd | _Group | _Sample
-Usage = tuple[Floats, Integers]
-"""Utilisations, which pass up to 1, and the index of the mode that each is put down to."""
+Suspect = _Crowd | _Group | _Sample
 
 
 class Retest:
@@ -71,9 +71,9 @@ class Retest:
     def __init__(self, given: Assessment) -> None:
         self.given, self.case, self._latest = given, given.case, given
         self.density = ABOVE_DESIGN / JUST_BELOW * given.case.assess.design_density
-        self._suspects: dict[_Suspect, None] = {}
-        self._failed: set[_Suspect] = set()
-        self._usage: dict[Bridge, dict[_Suspect, Usage]] = defaultdict(dict)
+        self._suspects: dict[Suspect, None] = {}
+        self._failed: set[Suspect] = set()
+        self._usage: dict[Bridge, dict[Suspect, Usage]] = defaultdict(dict)
         self._meets_guides(given)
         for model in self._acting(given):
             with suppress(NotApplicableError):
@@ -100,20 +100,25 @@ class Retest:
         """Find most of what `passes` would object to, or nearly so, in a fraction of its time."""
         found = self.assessment(case)
         self._meets_guides(found, wholly=False)
-        for one, (values, _) in self._each(case).items():
-            if isinstance(one, _Sample) and one not in self._failed and values.max() < FAR:
+        for one, usage in self.each(case, self._suspects).items():
+            if isinstance(one, _Sample) and one not in self._failed and usage.worst < FAR:
                 del self._suspects[one]
         for model in self._acting(found):
             samples, count = model.samples, model.tolerated + EXTREMES
             by_frequency = sorted(range(len(samples)), key=lambda k: samples[k].frequency)
             by_strength = sorted(by_frequency, key=lambda k: math.prod(samples[k]))
-            used = {
-                k: model.usage(samples[k], self.density, model.moving, False).max()
-                for k in (*by_frequency[:count], *by_frequency[-count:], *by_strength[: 2 * count])
-            }
-            for k in sorted(used, key=lambda k: -used[k])[: model.tolerated + 2]:
-                if used[k] > NEAR:
-                    self._suspects[_Sample(model.model.name, k, model.moving, False)] = None
+            some = list({*by_frequency[:count], *by_frequency[-count:], *by_strength[: 2 * count]})
+            used = np.array(
+                [
+                    model.usage(samples[k], self.density, model.moving, False).by_mode(
+                        len(case.bridge.modes)
+                    )
+                    for k in some
+                ]
+            )
+            worst = np.argsort(-used, axis=0)[: model.tolerated + 1]
+            for row in np.unique(worst[np.take_along_axis(used, worst, 0) > NEAR_SAMPLE]):
+                self._suspects[_Sample(model.model.name, some[row], model.moving, False)] = None
 
     def passes_as_given(self, case: Case) -> bool:
         """The guides on the likely places, and the walker models' stability with no scatter."""
@@ -125,34 +130,27 @@ class Retest:
 
     def quickly(self, case: Case) -> bool:
         """Whether all that has failed before is now met."""
-        return self.usage(case)[0].max() <= 1
+        return self.worst(case) <= 1
 
-    def usage(self, case: Case) -> Usage:
-        """Of all that has failed before, less the drawn bridges that are tolerated."""
-        found = self._each(case)
-        for name, model in self.given.walkers.deciding.items() if self.given.walkers else ():
-            own = [one for one in found if isinstance(one, _Sample) and one.model == name]
-            own.sort(key=lambda one: -found[one][0].max())
-            tolerated = list(dict.fromkeys(one.sample for one in own if one.sample >= 0))[
-                : model.tolerated
-            ]
-            for one in own:
-                if one.sample in tolerated:
-                    del found[one]
-        values, modes = zip((np.zeros(1), np.zeros(1, int)), *found.values(), strict=True)
-        return np.concatenate(values), np.concatenate(modes)
+    def worst(self, case: Case) -> float:
+        """The highest utilisation of all that."""
+        return max((used.worst for used in self.usage(case).values()), default=0.0)
 
     def by_mode(self, case: Case) -> Floats:
-        """Each mode's highest of those utilisations."""
-        found, (values, modes) = np.zeros(len(case.bridge.modes)), self.usage(case)
-        np.maximum.at(found, modes, values)
-        return found
+        """Each mode's highest."""
+        count, each = len(case.bridge.modes), self.usage(case).values()
+        return np.max([used.by_mode(count) for used in (Usage(), *each)], axis=0)
 
-    def near(self, case: Case) -> Self:
-        """A quicker one, for bridges that differ little from this."""
-        found, highest = copy.copy(self), min(self.usage(case)[0].max(), 1.0)
-        each = self._each(case).items()
-        found._suspects = {one: None for one, (used, _) in each if used.max() >= NEAR * highest}
+    def usage(self, case: Case) -> dict[Suspect, Usage]:
+        """Of all that has failed before, less the drawn bridges that are tolerated."""
+        found = self.each(case, self._suspects)
+        for name, model in self.given.walkers.deciding.items() if self.given.walkers else ():
+            own = [one for one in found if isinstance(one, _Sample) and one.model == name]
+            own.sort(key=lambda one: -found[one].worst)
+            drawn = list(dict.fromkeys(one.sample for one in own if one.sample >= 0))
+            for one in own:
+                if one.sample in drawn[: model.tolerated]:
+                    del found[one]
         return found
 
     def as_given(self) -> Self:
@@ -200,14 +198,14 @@ class Retest:
             self._suspects[_Sample(model.model.name, sample, stretch, comfort)] = None
         return len(failing) <= model.tolerated
 
-    def _each(self, case: Case) -> dict[_Suspect, Usage]:
+    def each(self, case: Case, suspects: Collection[Suspect]) -> dict[Suspect, Usage]:
         """A search comes back to the bridges that it has tried, so only new suspects cost time."""
         known = self._usage[case.bridge]
-        if new := [one for one in self._suspects if one not in known]:
+        if new := [one for one in suspects if one not in known]:
             known |= self._evaluated(case, new)
-        return {one: known[one] for one in self._suspects}
+        return {one: known[one] for one in suspects}
 
-    def _evaluated(self, case: Case, suspects: list[_Suspect]) -> dict[_Suspect, Usage]:
+    def _evaluated(self, case: Case, suspects: list[Suspect]) -> dict[Suspect, Usage]:
         kinds: dict[object, list] = defaultdict(list)  # type: ignore[type-arg]
         for one in suspects:
             kinds[one.load if isinstance(one, _Crowd) else type(one)].append(one)
@@ -216,8 +214,11 @@ class Retest:
         if self.given.groups and (own := kinds.pop(_Group, [])):
             groups = Groups(case, structure, self.given.groups.lobes)
             for one in own:
-                used = [row.check.utilisation for row in groups.at(*one) if row.check.design]
-                found[one] = np.array([0.0, *used]), np.full(len(used) + 1, one.mode)
+                rows = [row.check for row in groups.at(*one) if row.check.design]
+                used, hertz, ratio = np.reshape(
+                    [(r.utilisation, r.frequency, r.damping_ratio) for r in rows], (-1, 3)
+                ).T
+                found[one] = Usage(used, np.full(used.size, one.mode), hertz * (1j - ratio))
         for own in kinds.values():
             load = CrowdLoad(
                 structure, own[0].load, [one.place for one in own], case.assess.criteria
@@ -225,18 +226,20 @@ class Retest:
             trials = load.both_ways(
                 Crowds(np.arange(len(own)), np.array([one.density for one in own]))
             )
-            trials = trials[np.lexsort((trials["frequency"], trials["loaded"]))]
+            # A loaded deck's roots are mirrored, so that none is taken for the empty deck's.
+            roots = (
+                trials["frequency"] * (1j - trials["damping_ratio"]) * (1 - 2 * trials["loaded"])
+            )
             usage = governing_utilisation(case, load.direction, trials)
             for index, one in enumerate(own):
-                # Unloaded resonances come and go with rounding, and would upset a search's slopes.
-                loaded = usage[(trials["crowd"] == index) & (usage > 0)]
-                found[one] = np.append(0.0, loaded), np.full(loaded.size + 1, one.place.mode)
+                at = trials["crowd"] == index
+                found[one] = Usage(usage[at], trials["mode"][at], roots[at])
         return found
 
     def _of_samples(
         self, case: Case, structure: Structure, samples: list[_Sample]
-    ) -> Iterator[tuple[_Suspect, Usage]]:
-        walkers, models, modes = self.given.walkers, {}, np.arange(len(case.bridge.modes))
+    ) -> Iterator[tuple[Suspect, Usage]]:
+        walkers, models = self.given.walkers, {}
         for one in samples if walkers else ():
             assert walkers
             limits = walkers.deciding[one.model]
@@ -247,10 +250,4 @@ class Retest:
                 entries = entry_densities(case, structure, model.reach or 0.0)
                 models[one.model] = StagedModel(model, walkers.stretches, entries, self.density)
             factors = limits.samples[one.sample] if one.sample >= 0 else AS_GIVEN
-            yield (
-                one,
-                (
-                    models[one.model].usage(factors, self.density, one.stretch, one.for_comfort),
-                    modes,
-                ),
-            )
+            yield one, models[one.model].usage(factors, self.density, one.stretch, one.for_comfort)
