@@ -112,7 +112,8 @@ def _split(descent: Descent, worth: Sequence[float] = WORTH_A_SPLIT) -> Descent:
     finer = Descent(descent.retest, np.array(caps))
     finer.explore(halves)
     saves = descent.cost(whole) - finer.cost(finer.settled()) > math.log(worth[0])
-    return _split(finer, worth[1:]) if saves else descent
+    # More than two for a mode would be tuned to the drawn bridges, and not to their scatter.
+    return _split(finer, () if descent.retest.scattered else worth[1:]) if saves else descent
 
 
 def _confirmed(descent: Descent, in_runs: Test) -> list[Damper] | Obstacle:
