@@ -41,10 +41,13 @@ def tuned(position, mass, hertz, damping, offset=0.0, direction="vertical"):
     return keys | {"mass": mass, "frequency": hertz, "damping_ratio": damping}
 
 
-@st.composite
-def decks(draw):
+def decks():
+    return st.integers(0, 2**32).map(drawn_deck)
+
+
+def drawn_deck(seed):
     """One to three spans, whose ends come with the case. Each mode has a half wave on each span."""
-    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    rng = np.random.default_rng(seed)
     ends = np.append(0, np.cumsum(rng.choice([18.0, 24.0, 30.0, 42.0], rng.integers(1, 4))))
     x = np.interp(np.arange(12 * ends.size - 11) / 12, np.arange(ends.size), ends)
     waves = np.sin(np.pi * (x - ends[:-1, None]) / np.diff(ends)[:, None]).round(12)

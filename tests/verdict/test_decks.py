@@ -5,7 +5,7 @@ from math import pi, sqrt
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.signal import find_peaks
 
@@ -16,7 +16,7 @@ from crowdsway.cosim.run import couple
 from crowdsway.report import wording
 from crowdsway.structure.lobes import STILL, _dips
 from crowdsway.theory import walker_damping_and_mass
-from decks import INVARIANTS, KEYS, brute_force, deck, decks, own, tuned
+from decks import INVARIANTS, KEYS, brute_force, deck, decks, drawn_deck, own, tuned
 from support import guide_rows, shared_data
 
 EXAMPLES = int(os.environ.get("DECK_EXAMPLES", 12))
@@ -71,6 +71,7 @@ def utilisations(case):
 
 @settings(max_examples=EXAMPLES // 3)
 @given(decks())
+@example(drawn_deck(6410))  # Each of two equal modes has the other's worst stretch once mixed.
 def test_the_answer_belongs_to_the_bridge_and_not_to_how_it_is_written(drawn):
     expected = utilisations(drawn[0])
     for name, change in INVARIANTS.items():

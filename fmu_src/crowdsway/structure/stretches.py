@@ -84,10 +84,10 @@ class Stretches:
             taking_part = np.flatnonzero(parts[:, mode])
             repeated = np.isclose(structure.hertz, structure.hertz[mode], rtol=1e-6)
             self.lobes[mode] = own[taking_part[weights[mode, taking_part].argmax()]][0]
-            together = weights[repeated].sum(axis=0) * parts[:, repeated].any(axis=1)
-            self.spans[mode] = own[together.argmax()][0]
+            together = np.flatnonzero(parts[:, repeated].any(axis=1))
+            self.spans[mode] = own[together[weights[repeated].sum(axis=0)[together].argmax()]][0]
             moving = (self.moving(np.flatnonzero(repeated).tolist()),)
-            tried = {(stretch,), moving}.union(*(runs[k] for k in taking_part))
+            tried = {(stretch,), moving}.union(*(runs[k] for k in together))
             facts = bool(self.still[mode]), float(np.ptp(self.spans[mode].span))
             for run in sorted(tried, key=lambda run: (np.diff(run).sum().round(6), run)):
                 self.places.append(Place(run, mode, run == moving, *facts))
