@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import bridges
 from beams import beams
+from crowdsway.analysis.growth import growth_rate
 from crowdsway.checks import worst_spans
 from crowdsway.checks.walker_models import ABSOLUTE, PACED, RELATIVE
 from crowdsway.parallel import small_matrices
@@ -115,6 +116,22 @@ def test_runs_far_from_any_limit_are_left_out_unless_the_closed_form_is_wrong(ru
     monkeypatch.setattr(response, "force_spectrum", lambda *given: spectrum(*given) / 400)
     model = runs_of(case.replace(assess={"comfort_limit": 0.02}))
     assert (model.accepts(0.5), len(model.ensemble.used)) == (False, 20)
+
+
+def test_a_large_crowds_own_decay_is_left_unmeasured_only_where_it_is_sure_to_decay(runs_of):
+    settings = {"samples": 20, "probability": 0.15, "design_density": 1.5}
+    model = runs_of(NORTH.with_mode(1, damping_ratio=0.035).replace(assess=settings))
+    limits, spared = model.limits, 0
+    density = min(limits.density, 1.5)
+    for run, factors, (onset, _) in zip(
+        model._at(density), limits.samples, limits.onsets, strict=True
+    ):
+        if run.average_rate is None and 0.7 * onset < density < onset:
+            bridge, walkers = limits.crowded(factors, density)
+            average, spared = bridge.growth_rate(walkers), spared + 1
+            own = growth_rate(runs._coupling(run.case, run.felt, run.step), run.settings)
+            assert own < average / 2 < 0
+    assert spared
 
 
 def test_a_peak_close_to_the_comfort_limit_is_that_of_the_cases_own_step(runs_of):

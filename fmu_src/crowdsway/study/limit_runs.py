@@ -15,11 +15,12 @@ from crowdsway.study.runs import Run
 NEAR_LIMIT = 0.7
 """From this share of the average crowd's limit, a drawn crowd's own free decay is measured.
 
+A crowd of over `LARGE_CROWD` on each lively span is nearer the average, by the root of its size.
 Above the model's limit that could change nothing, and the average crowd speaks for it.
 """
 LARGE_CROWD, ALWAYS_RUN = 100, 6
 SURPRISE = 1.4
-"""A run that passes its closed form's peak by this factor shows that it cannot be trusted."""
+"""A run may pass its closed form by this factor, or by more if those not run are further below."""
 STEP_DOWN = 0.96
 SETTLED = 3.0
 """A run's last half is steady if it lasts this many time constants of its slowest free motion."""
@@ -74,16 +75,18 @@ class ModelRuns:
         limits, comfort = self.limits, self.case.assess.comfort_limit
         large = people(self.case, density, self.stretch) >= LARGE_CROWD
         if self.applies(density) and large and not every:
-            foretold = limits.discomforts
+            foretold, near = limits.discomforts, self._near_limit(density)
             likely = [
                 sample
                 for rank, sample in enumerate(sorted(foretold, key=lambda k: -foretold[k]))
                 if rank < ALWAYS_RUN
                 or foretold[sample] > FAR_BELOW
-                or density > NEAR_LIMIT * limits.onsets[sample][0]
+                or density > near * limits.onsets[sample][0]
             ]
             results = self.ensemble.perform([self._at(density)[sample] for sample in likely])
-            allowed = (comfort * min(1, SURPRISE * foretold[sample]) for sample in likely)
+            rest = max((foretold[k] for k in foretold.keys() - likely), default=0.0)
+            surprise = SURPRISE * FAR_BELOW / max(rest, 1e-9)
+            allowed = (comfort * min(1, surprise * foretold[sample]) for sample in likely)
             pairs = zip(results, allowed, strict=True)
             if likely and all(not run["unstable"] and run["peak"] <= most for run, most in pairs):
                 return True
@@ -119,18 +122,26 @@ class ModelRuns:
         found = {"points": list(map(self.point, by_size.values())), "cross_checks": list(checks)}
         return model.model_copy(update=found)
 
+    def _near_limit(self, density: float) -> float:
+        lobes = self.limits.stretches.lobes
+        spans = np.clip([lobes[index].span for index in self.limits.covered], *self.stretch)
+        fewest = density * min(
+            area_of(self.case, (a, b)) if a < b else 0 for a, b in spans.tolist()
+        )
+        return 1 - (1 - NEAR_LIMIT) * math.sqrt(LARGE_CROWD / max(fewest, LARGE_CROWD))
+
     def _at(self, density: float) -> list[Run]:
         if density not in self._runs:
             limits = self.limits
             system = limits.system(limits.stage_at(density))
-            felt = system.felt.tolist()
+            felt, near = system.felt.tolist(), self._near_limit(density)
             runs = self.ensemble.runs(system.case, felt, density, self.stretch, limits.samples)
             for sample, (onset, _) in enumerate(limits.onsets):
                 if density >= onset:
                     runs[sample] = replace(runs[sample], unstable=True)
                 elif density > limits.density:
                     runs[sample] = replace(runs[sample], decides=False)
-                elif density > NEAR_LIMIT * onset:
+                elif density > near * onset:
                     bridge, walkers = limits.crowded(limits.samples[sample], density, self.stretch)
                     runs[sample] = replace(runs[sample], average_rate=bridge.growth_rate(walkers))
             self._runs[density] = runs
