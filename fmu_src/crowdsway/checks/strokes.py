@@ -9,11 +9,11 @@ from crowdsway.arrays import Floats
 from crowdsway.case import surface
 from crowdsway.case.bridge import Bridge
 from crowdsway.checks.groups import Groups
-from crowdsway.checks.guide_checks import GuideChecks
-from crowdsway.checks.trials import judged
+from crowdsway.checks.guide_checks import FEW_PLACES, GuideChecks
+from crowdsway.checks.trials import Trials, judged
 from crowdsway.checks.walker_checks import WalkerChecks
 from crowdsway.checks.walker_limits import PROBED_SAMPLES
-from crowdsway.choices import DIRECTIONS
+from crowdsway.choices import DIRECTIONS, Direction
 from crowdsway.guides import GROUP_CHECKS
 from crowdsway.guides.guide import ACCELERATION
 from crowdsway.structure.receptance import sizes
@@ -51,32 +51,47 @@ def _gauges(bridge: Bridge) -> Floats:
     return np.vstack([-under, np.eye(len(bridge.dampers), under.shape[1])])
 
 
-def _under_crowds(guides: GuideChecks) -> Iterator[Loading]:
-    """Each mode's worst crowd, with every patch in the phase that moves the device most."""
-    structure, settings, gauges = guides.structure, guides.case.assess, _gauges(guides.case.bridge)
-    worst: dict[tuple[Any, ...], tuple[float, float, str, Any]] = {}
-    for check in guides.checks:
-        if (
-            check.quantity == ACCELERATION
-            and check.load == check.direction
-            and settings.governs(check)
+def _worst_crowds(guides: GuideChecks) -> Iterator[tuple[Direction, float, str, Trials]]:
+    """The load's direction, result, guide and trial of the worst crowd on each place.
+
+    Of many places, each mode keeps its worst, and its worst over each device.
+    """
+    settings, bridge = guides.case.assess, guides.case.bridge
+    positions = np.array([one.position for one in bridge.dampers + bridge.dashpots])
+    for direction, load in guides.loads.items():
+        worst: dict[tuple[int, bool], tuple[float, float, str, Trials]] = {}
+        for check in filter(settings.governs, guides.checks):
+            if check.quantity == ACCELERATION and check.load == check.direction == direction:
+                trials = guides.table(direction, guides.densities(settings.density_for(check.name)))
+                outcome, used = judged(check, trials, guides.criteria)
+                results = np.where(used > 0, outcome.result, 0.0).round(9)
+                order = np.argsort(-results, kind="stable")[: np.count_nonzero(results)]
+                keys = (2 * trials["place"] + trials["loaded"])[order]
+                for k in order[np.unique(keys, return_index=True)[1]]:
+                    # Of the guides that share a load, the one with the tightest limit names it.
+                    key, new = (
+                        trials[["place", "loaded"]][k].item(),
+                        (results[k], used[k], check.name, trials[k]),
+                    )
+                    worst[key] = max(worst.get(key, new), new, key=lambda one: one[:2])
+        served: set[tuple[object, ...]] = set()
+        for (index, loaded), (result, _, name, trial) in sorted(
+            worst.items(), key=lambda item: -item[1][0]
         ):
-            trials = guides.table(check.load, guides.densities(settings.density_for(check.name)))
-            outcome, used = judged(check, trials, guides.criteria)
-            results = np.where(used > 0, outcome.result, 0.0)
-            for key in {*trials[["mode", "loaded", "moving"]][used > 0].tolist()}:
-                own = (trials["mode"] == key[0]) & (trials["loaded"] == key[1])
-                k = int(np.argmax(results * own * (trials["moving"] == key[2])))
-                # Of the guides that share a load, the one with the tightest limit names it.
-                found = round(results[k], 9), used[k], check.name, trials[k]
-                worst[check.load, *key] = max(
-                    worst.get((check.load, *key), found), found, key=lambda one: one[:2]
-                )
-    for (direction, *_), (result, _, name, trial) in sorted(
-        worst.items(), key=lambda item: item[0]
-    ):
+            place = load.places[index]
+            over = np.flatnonzero((positions >= place.stretch[0]) & (positions <= place.stretch[1]))
+            serves = {(place.mode, loaded, place.moving, k) for k in (None, *over)}
+            if len(load.places) <= FEW_PLACES or serves - served:
+                served |= serves
+                yield direction, result, name, trial
+
+
+def _under_crowds(guides: GuideChecks) -> Iterator[Loading]:
+    """With every patch in the phase that moves the device most."""
+    structure, gauges = guides.structure, _gauges(guides.case.bridge)
+    for direction, result, name, trial in _worst_crowds(guides):
         cover = structure.walkway.cover(
-            direction, guides.loads[direction].places[trial["place"]].pieces
+            direction, guides.loads[direction].places[int(trial["place"])].pieces
         )
         crowd = guides.criteria["person_mass"] * trial["density"] * trial["loaded"] * cover.mass
         state, band = structure.carrying(crowd[None]), 2 * np.pi * trial["frequency"] * BAND
