@@ -1,7 +1,6 @@
 """The three remedies of a failing bridge, in all directions at once."""
 
 import math
-from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -133,7 +132,8 @@ def _tolerance(retest: Retest, dampers: list[Damper]) -> tuple[float, float]:
             return adding(retest.case, tuned)
 
         def largest(holds: Test, most: int) -> int:
-            return bisect_left(range(1, most + 1), True, key=lambda k: not holds(mistuned(k)))
+            """Step by step, since a set can fail at a small error and pass again at a larger."""
+            return next((k for k in range(most) if not holds(mistuned(k + 1))), most)
 
         steps = largest(retest.as_given().quickly, round(WIDEST_MISTUNING / MISTUNING_STEP) - 1)
         while steps and not retest.passes_as_given(mistuned(steps)):

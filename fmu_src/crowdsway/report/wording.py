@@ -280,6 +280,8 @@ def tolerance(remedy: Remedy, found: Findings) -> str:
     low, high = remedy.dampers[0].tolerance
     ends = f"−{percent(abs(low))} to +{percent(high)}"
     text = f"The bridge as given forgives a tuning error of {ends}."
+    if remedy.scattered:
+        text += " That is with no scatter: the drawn bridges may forgive none."
     if min(-low, high) < 2 * found.case["assess"]["frequency_scatter"]:
         text += (
             " A computed frequency is less sure than that: tune to the built bridge's measured "
