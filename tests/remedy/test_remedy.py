@@ -15,6 +15,7 @@ from beams import beams
 from bridges import bridge
 from crowdsway.checks.strokes import duties
 from crowdsway.parallel import no_progress, small_matrices
+from crowdsway.remedy.damping import needed_damping
 from crowdsway.remedy.search import find_remedy
 from crowdsway.remedy.sites import best_sites
 from crowdsway.report import wording
@@ -24,6 +25,7 @@ from crowdsway.study.study import runs_agree
 from crowdsway.study.workers import open_workers
 from crowdsway.verdict.assessment import Assessment
 from crowdsway.verdict.inputs import prepared
+from crowdsway.verdict.retest import Retest
 from decks import deck, own, tuned
 from support import NORTH, guide_rows, mode, with_modes
 
@@ -148,6 +150,61 @@ def test_the_stroke_is_that_under_the_guides_load():
     stroke = motion * s**2 / (s**2 + spring)
     assert (duty["load"], duty["stroke"]) == ("Sétra", pytest.approx(abs(stroke).max(), rel=0.02))
     assert duty["force"] == pytest.approx(120 * abs(stroke * spring).max(), rel=0.02)
+
+
+def twin_spans(*hertz, **more):
+    x = np.arange(61.0)
+    shapes = np.abs(np.sin(pi * x / 30)), np.sin(pi * x / 30)
+    modes = (
+        own(f, 8e4, 0.005, vertical_shape=bridges.table(x, shape))
+        for f, shape in zip(hertz, shapes, strict=True)
+    )
+    return deck(60, 3, *modes, governing=["HiVoSS"], **more)
+
+
+def test_each_dampers_stroke_is_for_a_crowd_on_its_own_span():
+    case = twin_spans(1.95, 1.95, dampers=[tuned(x, 700, 1.9, 0.08) for x in (15, 45)])
+    span = own(1.95, 4e4, 0.005, vertical_shape="sine")
+    alone = deck(30, 3, span, dampers=case.bridge.dampers[:1], governing=["HiVoSS"])
+    both, (one,) = (duties(Assessment(prepared(c)).guides, None) for c in (case, alone))
+    assert both[0]["stroke"] == pytest.approx(both[1]["stroke"], rel=1e-3)
+    assert 1 <= both[0]["stroke"] / one["stroke"] < 1.25
+
+
+def test_a_close_mode_does_not_drive_up_the_damping_that_another_needs(remedy_of):
+    case = twin_spans(1.93, 1.99, split_dampers=False)
+    remedy = remedy_of(case)
+    enough = with_needs(case, remedy)
+    assert crowdsway.check(enough).passed
+    for need in remedy.needs:
+        less = enough.with_mode(need.mode, damping_ratio=0.9 * need.needed)
+        assert not crowdsway.check(less).passed
+
+
+def test_more_damping_is_found_where_only_the_runs_object():
+    case = prepared(NORTH.with_mode(1, damping_ratio=0.1).replace(**QUICK))
+    found = needed_damping(
+        Retest(Assessment(case)), lambda tried: tried.bridge.modes[0].damping_ratio > 0.13
+    )
+    assert found == (pytest.approx([0.1315], abs=0.0016), True)
+
+
+def test_every_tuning_error_within_the_tolerance_passes_with_no_scatter(remedy_of):
+    """Past a failing half per cent below, this pair passes again from 3 to 5 % below."""
+    case = deck(60, 3, own(0.55, 8e4, 0.005, shape="sine"), design_density=0.5)
+    case = case.replace(run=QUICK["run"], assess={"samples": 14, "probability": 0.2})
+    remedy = remedy_of(case)
+    low, high = remedy.dampers[0].tolerance
+    bare = {f"{what}_scatter": 0.0 for what in ("damping", "frequency", "mass")}
+
+    def passes(error):
+        dampers = remedy.case["bridge"]["dampers"]
+        dampers = [one | {"frequency": (1 + error) * one["frequency"]} for one in dampers]
+        quick = bare | {"samples": 2, "probability": 0.8}
+        return crowdsway.check(case.replace(bridge={"dampers": dampers}, assess=quick)).passed
+
+    found = list(map(passes, np.arange(low - 0.005, high + 0.006, 0.005)))
+    assert found == [False, *[True] * (len(found) - 2), False]
 
 
 def test_one_damper_is_den_hartogs_where_only_the_peak_counts(remedy_of):

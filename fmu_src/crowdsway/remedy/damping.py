@@ -10,6 +10,8 @@ from crowdsway.verdict.retest import Retest
 
 HIGHEST_RATIO = 0.2
 """The Millennium Bridge's dampers were designed for up to this, and we know of none for more."""
+SPARE = 0.92
+"""No mode's need can be lowered to this share of itself."""
 LOWEST_RATIO, HALVINGS, ROUNDS = 1e-4, 8, 6
 
 
@@ -22,21 +24,25 @@ def needed_damping(retest: Retest, in_runs: Test) -> tuple[Floats, bool]:
         raised = np.minimum([rounded_up(scale * ratio) for ratio in needed], HIGHEST_RATIO)
         return np.where(needed > present, np.maximum(raised, present), present)
 
-    def settled(*tests: Test, start: float = 1.0, downwards: bool = True) -> float | None:
-        most = max(HIGHEST_RATIO / needed[needed > present].min(initial=HIGHEST_RATIO), start)
-        return least(lambda k: with_damping(case, scaled(k)), tests, start, most, downwards)
+    def settled(*tests: Test, downwards: bool = True) -> float | None:
+        most = max(HIGHEST_RATIO / needed[needed > present].min(initial=HIGHEST_RATIO), 1.0)
+        return least(lambda k: with_damping(case, scaled(k)), tests, 1.0, most, downwards)
 
     for _ in range(ROUNDS):
         needed = _bisected(retest, present)
+        for _ in range(ROUNDS):
+            if not (scale := settled(retest.quickly)):
+                return scaled(1.0), False
+            before = scaled(scale)
+            if ((needed := _trimmed(retest, before, present)) == before).all():
+                break
         if not (needed > present).any():  # Only the runs have objected, and they name no mode.
             needed = np.maximum(present, LOWEST_RATIO) * 1.02
-        if not (scale := settled(retest.quickly)):
-            return scaled(1.0), False
         # Whatever fails in the whole test joins the quick one, and the search starts again.
-        retest.survey(damped := with_damping(case, scaled(scale)))
+        retest.survey(damped := with_damping(case, scaled(1.0)))
         if retest.quickly(damped) and (retest.passes(damped) or retest.quickly(damped)):
             break
-    scale = settled(retest.quickly, retest.passes, in_runs, start=scale or 1.0, downwards=False)
+    scale = settled(retest.quickly, retest.passes, in_runs, downwards=False)
     return scaled(scale or 1.0), bool(scale)
 
 
@@ -50,6 +56,18 @@ def _bisected(retest: Retest, present: Floats) -> Floats:
         low, high = np.where(fails & failed, middle, low), np.where(failed & ~fails, middle, high)
         failed |= fails
     return np.where(failed, high, present)
+
+
+def _trimmed(retest: Retest, needed: Floats, present: Floats) -> Floats:
+    """Each mode in turn, as far as it can be lowered alone. A close mode can have driven it up."""
+    for index in np.argsort(-needed):
+        while needed[index] > present[index]:
+            lower = needed.copy()
+            lower[index] = max(SPARE * needed[index], present[index])
+            if not retest.quickly(with_damping(retest.case, lower)):
+                break
+            needed = lower
+    return needed
 
 
 def with_damping(case: Case, ratios: Floats) -> Case:
