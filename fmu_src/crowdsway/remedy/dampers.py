@@ -138,7 +138,7 @@ def _confirmed(descent: Descent, in_runs: Test) -> list[Damper] | Obstacle:
 def _scaled(dampers: list[Damper], scale: float, caps: Floats) -> list[Damper]:
     kg = np.minimum([scale * one.mass for one in dampers], caps).tolist()
     found = [_rounded(one, mass) for one, mass in zip(dampers, kg, strict=True) if mass]
-    return sorted(found, key=lambda one: (one.position, one.offset, one.frequency))
+    return sorted(found, key=lambda one: (one.position, one.offset, one.direction, one.frequency))
 
 
 def _rounded(damper: Damper, mass: float) -> Damper:

@@ -279,8 +279,9 @@ def tolerance(remedy: Remedy, found: Findings) -> str:
     """How far the dampers' tuning may be out, and a warning if the frequency is less sure."""
     low, high = remedy.dampers[0].tolerance
     ends = f"−{percent(abs(low))} to +{percent(high)}"
-    text = f"The bridge as given forgives a tuning error of {ends}."
-    if remedy.scattered:
+    forgiven = f"a tuning error of {ends}" if low or high else "no tuning error"
+    text = f"The bridge as given forgives {forgiven}."
+    if remedy.scattered and (low or high):
         text += " That is with no scatter: the drawn bridges may forgive none."
     if min(-low, high) < 2 * found.case["assess"]["frequency_scatter"]:
         text += (
