@@ -10,7 +10,7 @@ from crowdsway.case import surface
 from crowdsway.case.bridge import Bridge
 from crowdsway.checks.groups import Groups
 from crowdsway.checks.guide_checks import FEW_PLACES, GuideChecks
-from crowdsway.checks.trials import Trials, judged
+from crowdsway.checks.trials import TRIAL, CrowdLoad, Trials, judged
 from crowdsway.checks.walker_checks import WalkerChecks
 from crowdsway.checks.walker_limits import PROBED_SAMPLES
 from crowdsway.choices import DIRECTIONS, Direction
@@ -20,6 +20,7 @@ from crowdsway.structure.receptance import sizes
 
 BAND = np.geomspace(0.8, 1.25, 25)
 """Around a resonance, where a guide's load may stand. A stroke can peak where the deck does not."""
+SAME_RESONANCE = 0.02
 Loading = tuple[str, Floats, Floats | float]
 """A load's name, each device's stroke under it, and the angular frequency of that."""
 
@@ -31,7 +32,8 @@ def duties(guides: GuideChecks, walkers: WalkerChecks | None) -> list[dict[str, 
     mass, ratio = np.reshape([(one.mass, one.damping_ratio) for one in bridge.dampers], (-1, 2)).T
     springs = np.pad(mass * omega**2, (0, len(bridge.dashpots)))
     dashpots = np.append(2 * ratio * mass * omega, [one.coefficient for one in bridge.dashpots])
-    loads = [("none", 0 * springs, 0.0), *_under_crowds(guides), *_under_groups(guides)]
+    loads = [("none", 0 * springs, 0.0), *_under_groups(guides)]
+    loads += (one for load in guides.loads.values() for one in _under_crowds(guides, load))
     loads += _under_walkers(walkers) if walkers else []
     strokes = np.array([stroke for _, stroke, _ in loads])
     forces = np.array([stroke * np.hypot(springs, dashpots * w) for _, stroke, w in loads])
@@ -51,56 +53,57 @@ def _gauges(bridge: Bridge) -> Floats:
     return np.vstack([-under, np.eye(len(bridge.dampers), under.shape[1])])
 
 
-def _worst_crowds(guides: GuideChecks) -> Iterator[tuple[Direction, float, str, Trials]]:
-    """The load's direction, result, guide and trial of the worst crowd on each place.
+def _loads(guides: GuideChecks, direction: Direction) -> tuple[Trials, Floats, list[str]]:
+    """The trials that governing guides load, the worst first, with their N/m² and their guide.
+
+    Of the guides that share a load, the one with the tightest limit comes first.
+    """
+    settings, parts = guides.case.assess, []
+    for check in filter(settings.governs, guides.checks):
+        if check.quantity == ACCELERATION and check.load == check.direction == direction:
+            trials = guides.table(direction, guides.densities(settings.density_for(check.name)))
+            outcome, used = judged(check, trials, guides.criteria)
+            results, names = np.broadcast_arrays(outcome.result, check.name)
+            parts.append([one[used > 0] for one in (trials, results, used, names)])
+    if not parts:
+        return np.zeros(0, TRIAL), np.zeros(0), []
+    trials, results, used, names = map(np.concatenate, zip(*parts, strict=True))
+    pressures = results / trials["response"][:, DIRECTIONS.index(direction)] / trials["area"]
+    order = np.lexsort((-used, -results.round(9)))
+    return trials[order], pressures[order], names[order].tolist()
+
+
+def _under_crowds(guides: GuideChecks, load: CrowdLoad) -> Iterator[Loading]:
+    """The worst crowd on each place, with every patch in the phase that moves the device most.
 
     Of many places, each mode keeps its worst, and its worst over each device.
     """
-    settings, bridge = guides.case.assess, guides.case.bridge
+    structure, bridge, served = guides.structure, guides.case.bridge, set[tuple[object, ...]]()
     positions = np.array([one.position for one in bridge.dampers + bridge.dashpots])
-    for direction, load in guides.loads.items():
-        worst: dict[tuple[int, bool], tuple[float, float, str, Trials]] = {}
-        for check in filter(settings.governs, guides.checks):
-            if check.quantity == ACCELERATION and check.load == check.direction == direction:
-                trials = guides.table(direction, guides.densities(settings.density_for(check.name)))
-                outcome, used = judged(check, trials, guides.criteria)
-                results = np.where(used > 0, outcome.result, 0.0).round(9)
-                order = np.argsort(-results, kind="stable")[: np.count_nonzero(results)]
-                keys = (2 * trials["place"] + trials["loaded"])[order]
-                for k in order[np.unique(keys, return_index=True)[1]]:
-                    # Of the guides that share a load, the one with the tightest limit names it.
-                    key, new = (
-                        trials[["place", "loaded"]][k].item(),
-                        (results[k], used[k], check.name, trials[k]),
-                    )
-                    worst[key] = max(worst.get(key, new), new, key=lambda one: one[:2])
-        served: set[tuple[object, ...]] = set()
-        for (index, loaded), (result, _, name, trial) in sorted(
-            worst.items(), key=lambda item: -item[1][0]
-        ):
-            place = load.places[index]
-            over = np.flatnonzero((positions >= place.stretch[0]) & (positions <= place.stretch[1]))
-            serves = {(place.mode, loaded, place.moving, k) for k in (None, *over)}
-            if len(load.places) <= FEW_PLACES or serves - served:
-                served |= serves
-                yield direction, result, name, trial
-
-
-def _under_crowds(guides: GuideChecks) -> Iterator[Loading]:
-    """With every patch in the phase that moves the device most."""
-    structure, gauges = guides.structure, _gauges(guides.case.bridge)
-    for direction, result, name, trial in _worst_crowds(guides):
-        cover = structure.walkway.cover(
-            direction, guides.loads[direction].places[int(trial["place"])].pieces
+    (trials, pressures, names), gauges = _loads(guides, load.direction), _gauges(bridge)
+    keys = 2 * trials["place"] + trials["loaded"]
+    for worst in np.sort(np.unique(keys, return_index=True)[1]).tolist():
+        trial, place = trials[worst], load.places[keys[worst] // 2]
+        over = np.flatnonzero((positions >= place.stretch[0]) & (positions <= place.stretch[1]))
+        serves = {(place.mode, trial["loaded"], place.moving, k) for k in (None, *over)}
+        if len(load.places) > FEW_PLACES and serves <= served:
+            continue
+        served |= serves
+        cover = structure.walkway.cover(load.direction, place.pieces)
+        state = structure.carrying(
+            load.person * trial["density"] * trial["loaded"] * cover.mass[None]
         )
-        crowd = guides.criteria["person_mass"] * trial["density"] * trial["loaded"] * cover.mass
-        state, band = structure.carrying(crowd[None]), 2 * np.pi * trial["frequency"] * BAND
-        omega = np.append(band, state.omega[(state.omega > band[0]) & (state.omega < band[-1])])
+        hertz = np.append(trial["frequency"] * BAND, state.hertz)
+        # Another resonance may move the deck less and a damper more, under a load of its own.
+        own = np.flatnonzero(keys == keys[worst])
+        stands = np.abs(np.log(trials["frequency"][own] / hertz[:, None])) < SAME_RESONANCE
+        stands[:, 0] |= np.abs(np.log(trial["frequency"] / hertz)) <= np.log(BAND[-1])
+        heaviest = own[(stands * pressures[own]).argmax(axis=1)][stands.any(axis=1)]
+        omega = 2 * np.pi * hertz[stands.any(axis=1)]
         modal = gauges.T @ structure.receptance(state, np.zeros(omega.size, int), omega)
-        pressure = result / trial["response"][DIRECTIONS.index(direction)] / trial["area"]
-        patches = structure.walkway.patches[direction][:, cover.areas > 0]
-        strokes = pressure * sizes(modal, patches) @ cover.areas[cover.areas > 0]
-        yield from zip([name] * omega.size, strokes, omega, strict=True)
+        patches = structure.walkway.patches[load.direction][:, cover.areas > 0]
+        strokes = pressures[heaviest, None] * (sizes(modal, patches) @ cover.areas[cover.areas > 0])
+        yield from zip([names[k] for k in heaviest], strokes, omega, strict=True)
 
 
 def _under_groups(guides: GuideChecks) -> Iterator[Loading]:
