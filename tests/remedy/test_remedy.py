@@ -26,7 +26,7 @@ from crowdsway.study.workers import open_workers
 from crowdsway.verdict.assessment import Assessment
 from crowdsway.verdict.inputs import prepared
 from crowdsway.verdict.retest import Retest
-from decks import deck, own, tuned
+from decks import deck, matrices, own, tuned
 from support import NORTH, guide_rows, mode, with_modes
 
 QUICK = {"run": {"duration": 100.0, "step": 0.02}, "assess": {"samples": 6, "probability": 0.4}}
@@ -171,6 +171,21 @@ def test_each_dampers_stroke_is_for_a_crowd_on_its_own_span():
     assert 1 <= both[0]["stroke"] / one["stroke"] < 1.25
 
 
+def test_a_stroke_is_under_the_load_of_the_resonance_that_moves_the_damper_most():
+    """The deck moves most at 1.40 Hz, where ψ is 0.34. At 1.55 Hz it is twice that."""
+    dampers = [tuned(25, 150, 1.4, 0.04), tuned(25, 100, 1.53, 0.04)]
+    x = np.arange(51.0)
+    span = own(1.45, 3e4, 0.005, vertical_shape=bridges.table(x, np.sin(pi * x / 50)))
+    case = deck(50, 4, span, dampers=dampers, governing=["HiVoSS"])
+    mass, damping, stiffness = matrices(case, np.zeros((1, 1)))
+    system = np.linalg.solve(mass, np.hstack([stiffness, damping]))
+    omega = np.abs(np.linalg.eigvals(np.vstack([np.eye(3, 6, 3), -system]))).max()
+    force = 280 * (omega / 2 / pi - 1.25) / 0.45 * 1.85 * sqrt(200) * 2 / pi
+    motion = np.linalg.solve(stiffness + 1j * omega * damping - omega**2 * mass, [force, 0, 0])
+    stroke = duties(Assessment(prepared(case)).guides, None)[1]["stroke"]
+    assert 1 <= stroke / abs(motion[2] - motion[0]) < 1.3
+
+
 def test_a_close_mode_does_not_drive_up_the_damping_that_another_needs(remedy_of):
     case = twin_spans(1.93, 1.99, split_dampers=False)
     remedy = remedy_of(case)
@@ -311,8 +326,12 @@ def test_a_twist_gets_its_dampers_and_dashpots_on_the_edge(remedy_of):
         assert crowdsway.check(crowdsway.Case.from_dict(tables)).passed
 
 
-def test_close_bending_and_twist_get_a_dashpot_on_each_edge(remedy_of):
-    modes = own(1.9, 6e4, 0.006, vertical_shape="sine"), own(1.95, 24e4, 0.006, twist_shape="sine")
+@pytest.mark.parametrize("hertz", [(1.9, 1.95), (1.5, 2.2)])
+def test_bending_and_twist_get_a_dashpot_on_each_edge(remedy_of, hertz):
+    modes = (
+        own(hertz[0], 6e4, 0.006, vertical_shape="sine"),
+        own(hertz[1], 24e4, 0.006, twist_shape="sine"),
+    )
     remedy = remedy_of(deck(50, 4, *modes, damper_positions=[0], dashpot_positions=[10]))
     assert [one.offset for one in remedy.dashpots] == [-2, 2]
     assert crowdsway.check(crowdsway.Case.from_dict(remedy.dashpot_case)).passed

@@ -30,7 +30,10 @@ def softest_dashpots(
     reach = np.sum([own**2 for _, own in found], axis=0)
     if reach.min() < 1e-6:
         return Obstacle(remedy="dashpots", cause="out of reach", mode=indices[reach.argmin()] + 1)
-    sites = sorted({site for some, own in found for site in compress(some, own > 1e-9)})
+    best = {site for some, own in found for site in compress(some, own > 1e-9)}
+    # With one edge held alone, bending and twist would combine to swing the other.
+    sides = (1, -1) if len(case.mode_numbers("vertical")) > 1 else (1,)
+    sites = sorted({one._replace(offset=side * one.offset + 0.0) for one in best for side in sides})
     if len(case.bridge.dashpots) + len(sites) > limits.DAMPERS:
         return Obstacle(remedy="dashpots", cause="too many", mode=indices[0] + 1)
     units = [Dashpot(**site._asdict(), coefficient=1.0) for site in sites]
