@@ -110,7 +110,7 @@ def _under_groups(guides: GuideChecks) -> Iterator[Loading]:
     if vertical := guides.stretches.get("vertical"):
         groups = Groups(guides.case, guides.structure, vertical.spans, _gauges(guides.case.bridge))
         for group in filter(guides.case.assess.governs, GROUP_CHECKS):
-            for row in (row for mode in vertical.lobes for row in groups.at(mode, group)):
+            for row in (row for mode in groups.lobes for row in groups.at(mode, group)):
                 if row.check.design:
                     yield group.name, row.readings, 2 * np.pi * row.check.frequency
 

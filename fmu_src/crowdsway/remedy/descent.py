@@ -120,11 +120,10 @@ class Descent:
     def _watched(self, dampers: list[Damper]) -> Callable[[list[Damper]], Floats]:
         """For any set, the logs of those utilisations that are near their limit with this one."""
         usage = self.retest.usage(adding(self.case, dampers))
-        least = NEAR * min(self.retest.worst(adding(self.case, dampers)), 1)
-        near = sorted(usage, key=lambda one: -usage[one].worst)[
-            : int(MOST_NEAR * max(self.effort, 1))
-        ]
-        near = [one for one in near if usage[one].worst > least]
+        worst = {one: used.worst for one, used in usage.items()}
+        least = NEAR * min(max(worst.values(), default=0.0), 1)
+        ranked = sorted((one for one in worst if worst[one] > least), key=lambda one: -worst[one])
+        near = ranked[: int(MOST_NEAR * max(self.effort, 1))]
 
         def logs(others: list[Damper]) -> Floats:
             each = self.retest.each(adding(self.case, others), near).items()

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from crowdsway.case.schema import Case
-from crowdsway.case.slips import find_slips
+from crowdsway.case.slips import Slip
 from crowdsway.checks.groups import bridge_class
 from crowdsway.checks.walker_models import HIGHEST_DECIDED, RELATIVE, entry_densities
 from crowdsway.guides import highest_checked, hivoss, setra, uk_annex, uk_vertical
@@ -22,7 +22,9 @@ class Note(NamedTuple):
     facts: dict[str, Any]
 
 
-def doubts(given: Case, found: Assessment, models: Sequence[ModelResult]) -> Iterator[Note]:
+def doubts(
+    given: Case, found: Assessment, models: Sequence[ModelResult], slips: Sequence[Slip]
+) -> Iterator[Note]:
     """Where nothing objects but the evidence or the input is in doubt, the answer is not a pass."""
     settings, criteria, guides = given.assess, given.assess.criteria, found.guides
     for model in models:
@@ -41,7 +43,7 @@ def doubts(given: Case, found: Assessment, models: Sequence[ModelResult]) -> Ite
     for direction, matters in (("vertical", "vertical" in guides.loads), ("longitudinal", along)):
         if matters and direction not in governed:
             yield Note("no guide", {"direction": direction})
-    for slip in find_slips(given):
+    for slip in slips:
         if slip.flatters is not None and any(
             entry_densities(
                 found.case, found.structure, BEYOND * highest_checked(one, criteria), one

@@ -20,7 +20,8 @@ from crowdsway.version import __version__
 def findings(given: Case, found: Assessment, models: list[ModelResult]) -> Findings:
     """For the user's case, from the assessment of its prepared form."""
     settings, limits, modes = given.assess, found.limits(models), found.modes(models)
-    failures, doubts = found.objections(limits), list(guards.doubts(given, found, models))
+    failures, slips = found.objections(limits), find_slips(given)
+    doubts = list(guards.doubts(given, found, models, slips))
     lowest, titles = next(iter(limits), None), {row.title for row in found.rows}
     checks = [*found.guides.checks, *(GROUP_CHECKS if found.groups else ())]
     guides = [described(given, check) for check in checks]
@@ -34,7 +35,7 @@ def findings(given: Case, found: Assessment, models: list[ModelResult]) -> Findi
         reasons=[objection(given, one) for one in failures] + [sentence(given, n) for n in doubts],
         advice=[sentence(given, note) for note in guards.advice(given, found, models)],
         assumptions=[sentence(given, note) for note in guards.assumptions(given, found)],
-        warnings=[slip.message for slip in find_slips(given)],
+        warnings=[slip.message for slip in slips],
         design_walkers=people(given, settings.design_density),
         probability=settings.probability,
         confidence=CONFIDENCE,
