@@ -3,7 +3,7 @@
 Z is the average walker's impedance, n the number of walkers and G the mean of `φ φᵀ` under them.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -24,6 +24,7 @@ from crowdsway.choices import DIRECTIONS
 from crowdsway.errors import NotApplicableError
 from crowdsway.numpy_engine.variables import WALKERS
 from crowdsway.theory.average_walker import AverageWalker, average_walker
+from crowdsway.theory.condensation import condensed
 from crowdsway.theory.growth import SLOWEST_GROWTH
 from crowdsway.theory.rational import Rational
 
@@ -32,6 +33,8 @@ LARGE_PART = 0.5
 """Of the kinetic energy of a motion's main mode."""
 NEGLIGIBLE_MASS = 1e-4
 """Of a modal mass, for 1 person/m²."""
+FEW_STATES = 35
+"""Of the walkers. More are condensed out of an eigenvalue problem."""
 KEPT_VALUES = 1000
 """Of G, in the bridges that a system keeps. A small one takes longer to set up than to solve."""
 
@@ -123,12 +126,12 @@ class CrowdedBridge:
         return float(self.roots(walkers).real.max())
 
     def roots(self, walkers: float) -> Complexes:
-        """All eigenvalues, the walkers' own included, without their conjugates."""
-        return self._solve(walkers)[0]
+        """Without their conjugates. The walkers' own may be left out if they all decay."""
+        return self._solve(walkers, self._small_matrix)[0]
 
     def eigenvalues(self, walkers: float) -> Complexes:
         """One for each mode and damper, by frequency; of an overdamped pair, the slower."""
-        roots, fit = self._solve(walkers)
+        roots, fit = self._solve(walkers, self._matrix)
         own = natural_roots(self.structure(walkers))
         poles = np.linalg.eigvals(fit.a)
         origins = np.concatenate([own, np.repeat(poles[poles.imag >= 0], self.contact.shape[1])])
@@ -146,9 +149,9 @@ class CrowdedBridge:
         """
         walker, size = self.walker_of(walkers), len(self.products)
         with within_precision():
-            roots, vectors = np.linalg.eig(self._matrix(walkers, walker.near))
+            roots, vectors = np.linalg.eig(self._small_matrix(walkers, walker.near))
             if self._needs_wide(walker, roots[roots.imag >= 0]):
-                roots, vectors = np.linalg.eig(self._matrix(walkers, walker.wide))
+                roots, vectors = np.linalg.eig(self._small_matrix(walkers, walker.wide))
         roots, motions = roots[roots.imag >= 0] + 0j, vectors[:size, roots.imag >= 0].T
         energy = np.abs(motions) ** 2 * self.empty.mass.diagonal()
         loss = (motions.conj() @ self.empty.damping * motions).real.sum(axis=1)
@@ -157,10 +160,12 @@ class CrowdedBridge:
         of_deck = energy[:, : self.modes]
         return roots, used[:, None] * (of_deck > LARGE_PART * of_deck.max(axis=1, keepdims=True))
 
-    def _solve(self, walkers: float) -> tuple[Complexes, Rational]:
+    def _solve(
+        self, walkers: float, matrix: Callable[[float, Rational], Floats]
+    ) -> tuple[Complexes, Rational]:
         walker = self.walker_of(walkers)
         for fit in (walker.near, None):
-            roots = _resolved_roots(self._matrix(walkers, fit or walker.wide))
+            roots = _resolved_roots(matrix(walkers, fit or walker.wide))
             roots = roots[roots.imag >= 0]
             if fit and not self._needs_wide(walker, roots):
                 return roots, fit
@@ -171,42 +176,38 @@ class CrowdedBridge:
         fit = walker.near
         return bool(fit.c.size) and not walker.is_near(lively).all() and fit is not walker.wide
 
+    def _small_matrix(self, walkers: float, fit: Rational) -> Floats:
+        if self.contact.shape[1] * fit.c.size > FEW_STATES:
+            matrix = condensed(*self._coupling(walkers, fit), self.contact, fit)
+            if matrix is not None:
+                return matrix
+        return self._matrix(walkers, fit)
+
     def _matrix(self, walkers: float, fit: Rational) -> Floats:
         """The state is displacements, velocities, then the walkers' states for each felt motion."""
-        size, key = len(self.products), fit.a.tobytes()
-        if key not in self._uncrowded:
-            self._uncrowded[key] = self._without_forces(fit)
-        matrix, velocity = self._uncrowded[key].copy(), slice(size, 2 * size)
-        if self.with_one_walker is None and self.carried is None:
-            directly, by_state = self._pulls
-        else:
-            structure = self.structure(walkers)
-            matrix[: 2 * size, : 2 * size] = structure.state_matrix()
-            directly, by_state = self._pulls_on(structure.mass)
-        matrix[velocity, velocity] -= walkers * fit.d * directly
-        matrix[velocity, 2 * size :] = _kron(-walkers * fit.c[None], by_state)
-        return matrix
-
-    def _without_forces(self, fit: Rational) -> Floats:
-        """The part that depends only on a fit's poles, and not on the crowd's size or pace."""
-        size, motions = len(self.products), self.contact.shape[1]
+        (own, pulls), (size, motions) = self._coupling(walkers, fit), self.contact.shape
         matrix = np.zeros((2 * size + motions * fit.c.size,) * 2)
-        matrix[: 2 * size, : 2 * size] = self.empty.state_matrix()
+        matrix[: 2 * size, : 2 * size] = own
+        matrix[size : 2 * size, 2 * size :] = _kron(-fit.c[None], pulls)
         matrix[2 * size :, size : 2 * size] = _kron(fit.b[:, None], self.contact.T)
         matrix[2 * size :, 2 * size :] = _kron(fit.a, np.eye(motions))
         return matrix
 
-    @cached_property
-    def _uncrowded(self) -> dict[bytes, Floats]:
-        return {}
+    def _coupling(self, walkers: float, fit: Rational) -> tuple[Floats, Floats]:
+        """The state matrix with the fit's constant term, and what the crowd's force accelerates."""
+        fixed, size = self.with_one_walker is None and self.carried is None, len(self.products)
+        own, inverse = self._uncrowded if fixed else _first_order(self.structure(walkers))
+        own = own.copy()
+        own[size:, size:] -= walkers * fit.d * inverse @ self.products
+        return own, walkers * inverse @ self.contact
 
     @cached_property
-    def _pulls(self) -> tuple[Floats, Floats]:
-        return self._pulls_on(self.empty.mass)
+    def _uncrowded(self) -> tuple[Floats, Floats]:
+        return _first_order(self.empty)
 
-    def _pulls_on(self, mass: Floats) -> tuple[Floats, Floats]:
-        inverse = np.linalg.inv(mass)
-        return inverse @ self.products, inverse @ self.contact
+
+def _first_order(structure: Structure) -> tuple[Floats, Floats]:
+    return structure.state_matrix(), np.linalg.inv(structure.mass)
 
 
 def carried_mass(case: Case, stretch: tuple[float, float]) -> Floats | None:

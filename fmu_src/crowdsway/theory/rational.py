@@ -5,6 +5,7 @@ does not serve here: its poles are neither stable nor in conjugate pairs.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -27,6 +28,14 @@ class Rational:
     def constant(cls, value: float) -> "Rational":
         """A response that needs no state."""
         return cls(np.zeros((0, 0)), np.zeros(0), np.zeros(0), value)
+
+    @cached_property
+    def fractions(self) -> tuple[Complexes, Complexes]:
+        """Poles and residues. Of each conjugate pair there is one, which counts twice."""
+        first = np.flatnonzero(self.b)
+        omega = np.append(self.a.diagonal(1), 0)[first]
+        second = np.append(self.c, 0)[first + 1] * (omega > 0)
+        return self.a.diagonal()[first] + 1j * omega, self.c[first] + 1j * second
 
 
 def fit_rationals(

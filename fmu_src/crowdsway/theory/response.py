@@ -79,7 +79,8 @@ def steady_response(bridge: CrowdedBridge, walkers: float) -> Response | None:
     motion = np.linalg.solve(
         stiffness, np.broadcast_to(bridge.contact, (s.size, *bridge.contact.shape))
     )
-    products = (motion @ motion.conj().swapaxes(1, 2)).real
+    parts = motion.view(float)  # Real and imaginary ones, side by side.
+    products = parts @ parts.mT
     weights = walkers * power * omega ** (2 * np.arange(4)[:, None])
     return Response(np.tensordot(weights, products, 1), -float(roots.real.max()))
 
