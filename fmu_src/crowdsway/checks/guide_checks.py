@@ -24,6 +24,8 @@ JUST_UNDER_ONE = 0.9999
 NEARLY_AS_BAD = 1.01
 PRECISION = 1e-5
 FEW_PLACES = 100
+COARSER, FAR = 4, 0.5
+"""A crowd that stays under that utilisation at every fourth density cannot fail between them."""
 
 
 @dataclass
@@ -85,17 +87,25 @@ class GuideChecks:
             known |= {density: trials[trials["density"] == density] for density in new}
         return np.concatenate([known[density] for density in densities])
 
-    def likely_table(self, direction: Direction, densities: Sequence[float]) -> Trials:
-        """The same where places are few. Else the empty deck's worst, and those of each mode."""
-        load = self.loads[direction]
+    def worst_table(self, direction: Direction, top: float, sure: bool) -> Trials:
+        """That of the densities up to one. Of many places, only the likely worst get them all.
+
+        To be `sure`, those are all that come near a limit, empty or at some of the densities.
+        """
+        load, densities = self.loads[direction], self.densities(top)
         if len(load.places) <= FEW_PLACES:
             return self.table(direction, densities)
-        empty = load.trials(load.everywhere(densities), False)
-        empty = empty[np.argsort(-governing_utilisation(self.case, direction, empty))]
-        chosen = set(list(dict.fromkeys(empty["place"].tolist()))[:FEW_PLACES])
-        chosen |= {*empty["place"][np.unique(empty["mode"], return_index=True)[1]].tolist()}
-        chosen |= {*empty["place"][empty["moving"]].tolist()}
-        return load.both_ways(load.everywhere(densities, np.array(sorted(chosen))))
+        some = sorted({*densities[::-COARSER], *{JUST_UNDER_ONE} & {*densities}}) if sure else []
+        rest = [density for density in densities if density not in some]
+        known = [load.trials(load.everywhere(densities), False)]
+        trials = np.concatenate(known + [self.table(direction, [one]) for one in some])
+        used = governing_utilisation(self.case, direction, trials)
+        ranked = trials[np.argsort(-used)]
+        chosen = set(list(dict.fromkeys(ranked["place"].tolist()))[:FEW_PLACES])
+        chosen |= {*ranked["place"][np.unique(ranked["mode"], return_index=True)[1]].tolist()}
+        chosen |= {*trials["place"][trials["moving"] | sure & (used > FAR)].tolist()}
+        crowds = load.everywhere(rest, np.array(sorted(chosen)))
+        return np.concatenate([trials, load.trials(crowds, True)]) if rest else trials
 
     def limits(self, top: float) -> list[Limit]:
         """For every check that can fail, governing or not, and each mode that it limits by then."""

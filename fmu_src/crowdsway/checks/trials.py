@@ -164,9 +164,7 @@ class CrowdLoad:
             return trials
         area, omega = trials["area"][near], found.omega[entries[near]]
         loads = Loading(
-            self.structure.receptance(found, found.state[entries[near]], omega)[
-                :, : self.structure.modes
-            ],
+            self.structure.at_resonances(found, entries[near]),
             self.walkway.patches[self.direction],
             self._areas[stretch[near]],
             self._products[stretch[near]],

@@ -107,6 +107,12 @@ class Structure:
         forces = np.eye(dynamic.shape[-1], self.modes)[None]
         return np.linalg.solve(dynamic, forces).astype(complex, copy=False)
 
+    def at_resonances(self, found: Resonances, entries: Integers) -> Complexes:
+        """The modes' part of that, at each of these entries."""
+        distinct, which = np.unique(entries, return_inverse=True)
+        receptance = self.receptance(found, found.state[distinct], found.omega[distinct])
+        return receptance[which, : self.modes]
+
     def peaks(self, vectors: Complexes) -> dict[Direction, Floats]:
         """Each resonance's largest motion on the walkway, by direction; 0 for mere rounding."""
         deck, dampers = vectors[:, : self.modes], np.abs(vectors[:, self.modes :])

@@ -50,9 +50,8 @@ class Stretches:
         self.walkway, self.direction, self.stretch = walkway, direction, stretch
         points, areas = walkway.points[direction], walkway.areas(direction, (stretch,))
         entries = np.flatnonzero(~found.between)
-        receptance = structure.receptance(found, found.state[entries], found.omega[entries])
         patches, products = walkway.patches[direction], walkway.products(direction, areas)
-        loads = Loading(receptance[:, : structure.modes], patches, areas, products)
+        loads = Loading(structure.at_resonances(found, entries), patches, areas, products)
         shapes = sizes(found.vectors[entries, : structure.modes], points)
         own = self._lobes(loads, points, shapes.argmax(axis=1)[:, None], shapes[:, :1] >= 0)
         every = [list(lobes) for lobes in own]

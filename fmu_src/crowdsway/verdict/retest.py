@@ -171,8 +171,7 @@ class Retest:
         case, guides, worst = found.case, found.guides, 0.0
         required = max(map(case.assess.density_for, found.governing), default=0.0)
         for direction, load in guides.loads.items() if required else ():
-            table = guides.table if wholly else guides.likely_table
-            trials = table(direction, guides.densities(required))
+            trials = guides.worst_table(direction, required, wholly)
             used = governing_utilisation(case, direction, trials)
             worst = max(worst, used.max())
             for mode, loaded in sorted({*trials[["mode", "loaded"]][used > NEAR].tolist()}):
