@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import brentq
 
 import bridges
 import crowdsway
-from beams import beam, beams, brute_force_limit
+from beams import beam, beams, brute_force_limit, matrices
 from bridges import bridge, half_wave, table
 from crowdsway.case.storage import case_text
 from crowdsway.checks import walker_stability
@@ -175,6 +176,30 @@ def test_a_crowd_on_one_span_can_be_worse_than_on_all():
     assert part < 0.7 * whole
     assert 0.9 * part < limit.density <= part
     assert limit.stretch[1] == 140
+
+
+@pytest.mark.parametrize("higher", [1.45, 1.7])
+def test_a_damper_does_not_bring_a_high_modes_own_resonance_into_the_equivalent_dampers_reach(
+    higher,
+):
+    """That mode is still fed as a part of the low resonances."""
+    x = np.linspace(0, 60, 121)
+    shapes = [bridges.table(x, np.sin(k * np.pi * x / 60)) for k in (1, 2)]
+    case = bridge(60, 3, mode(1.1, 6e4, 0.01, shapes[0]), mode(higher, 6e4, 0.002, shapes[1]))
+    damper = {"position": 18.0, "mass": 1500.0, "frequency": 1.12, "damping_ratio": 0.1}
+    case = case.replace(bridge={"dampers": [damper]}, assess=CERTAIN)
+    mass, damping, stiffness, products = matrices(case)
+
+    def growth(walkers, highest):
+        forces = np.linalg.solve(mass, np.hstack([stiffness, damping - 300 * walkers * products]))
+        roots = np.linalg.eigvals(np.vstack([np.eye(3, 6, 3), -forces]))
+        return roots.real[np.abs(roots.imag) < 2 * np.pi * highest].max()
+
+    low, every = (brentq(growth, 0, 500, args=(highest,)) for highest in (1.3, 9))
+    found = crowdsway.check(case).models[0]
+    assert every < 0.7 * low
+    assert found.critical_walkers == pytest.approx(low, rel=1e-3)
+    assert found.sample_limits[0] == pytest.approx(low, rel=2e-3)
 
 
 def lowest(case):

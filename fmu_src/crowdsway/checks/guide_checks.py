@@ -71,8 +71,8 @@ class GuideChecks:
     def densities(self, top: float) -> list[float]:
         """Those that are tried, up to one."""
         settings, structure = self.case.assess, self.structure
-        crowd = self.criteria["person_mass"] * structure.walkway.crowd_mass((self.case.stretch,))
-        heaviest = np.linalg.eigvalsh(crowd / np.sqrt(np.outer(*[structure.masses] * 2)))[-1]
+        heaviest = structure.walkway.mass_ratio(self.case.stretch, structure.masses)
+        heaviest *= self.criteria["person_mass"]
         step = DENSITY_STEP * max(1, int(MASS_STEP / DENSITY_STEP / max(heaviest, 1e-6)))
         marks = {JUST_UNDER_ONE, 1.0, top, settings.design_density}
         marks |= {one.density for check in self.checks for one in check.traffic(self.criteria)}

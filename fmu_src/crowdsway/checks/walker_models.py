@@ -9,8 +9,10 @@ import numpy as np
 
 from crowdsway.case.deck import NEGLIGIBLE, with_parts
 from crowdsway.case.schema import Case
+from crowdsway.checks.crowds import highest_density
 from crowdsway.choices import Direction
 from crowdsway.structure.resonances import Structure, quadratic
+from crowdsway.structure.walkway import walkway_of
 from crowdsway.walkers.gait import GRAVITY
 
 DAMPER = "Equivalent damper"
@@ -30,12 +32,16 @@ PENDULUM_STRENGTHS = (2.04, 14.9)
 
 @dataclass(frozen=True)
 class WalkerModel:
-    """`case` holds these walkers on the bridge. A model may decide for modes up to `reach` Hz."""
+    """`case` holds these walkers on the bridge. A model may decide for modes up to `reach` Hz.
+
+    A mode that is `beyond` this, in Hz, is fed only as a part of lower motions.
+    """
 
     name: str
     basis: str
     case: Case
     reach: float | None = None
+    beyond: float = math.inf
 
 
 def walker_models(case: Case) -> list[WalkerModel]:
@@ -154,7 +160,11 @@ def _damper(case: Case) -> WalkerModel:
         f"{damping:g} N s/m a walker, as the guides have it from crowd tests; applied up to "
         f"{reach:g} Hz"
     )
-    return WalkerModel(DAMPER, basis, case.with_gait("equivalent-damper", damping=damping), reach)
+    masses = np.array([mode.modal_mass for mode in case.bridge.modes])
+    ratio = walkway_of(case.bridge).mass_ratio(case.stretch, masses) * criteria["person_mass"]
+    beyond = reach * math.sqrt(1 + ratio * highest_density(case))
+    walking = case.with_gait("equivalent-damper", damping=damping)
+    return WalkerModel(DAMPER, basis, walking, reach, beyond)
 
 
 def _phase(people: Case) -> Case:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +21,7 @@ from crowdsway.theory.onset import confirmed_onset, first_unstable
 from crowdsway.theory.response import Response, steady_response
 
 FEW_COORDINATES = 6
+CLEAR_OF = 0.97
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,13 @@ class StagedModel:
     ) -> tuple[CrowdedBridge, float]:
         """One bridge with the modes that count at a density, and the walkers that it means."""
         stop_if_cancelled()
-        bridge = self.system(self.stage_at(density)).crowded(factors, stretch)
+        stage, model = self.stage_at(density), self.model
+        bridge = self.system(stage).crowded(factors, stretch)
+        felt = (self.case.bridge.modes[index].hertz for index in stage.felt)
+        if high := [hertz for hertz in felt if hertz > model.beyond]:
+            # Such a mode's own resonance is as far out of reach as it is without dampers.
+            hertz = factors.frequency * max(CLEAR_OF * min(high), model.beyond)
+            bridge = replace(bridge, highest=2 * math.pi * max(hertz, model.reach or 0.0))
         return bridge, density * area_of(self.case, stretch)
 
     def growth(self, factors: Factors, density: float, stretch: Stretch) -> float:
@@ -119,8 +126,7 @@ class StagedModel:
         """`confirmed_onset` through the stages, with the mode numbered as in the case."""
         area = area_of(self.case, stretch)
         for stage in self.stages:
-            system = self.system(stage)
-            onset = confirmed_onset(system.crowded(factors, stretch))
+            onset = confirmed_onset(self.crowded(factors, stage.start, stretch)[0])
             if onset and onset.walkers < stage.end * area:
                 mode = self._systems[stage][1][onset.mode - 1] + 1
                 mode = mode if mode - 1 in self.stretches.lobes else stage.felt[0] + 1

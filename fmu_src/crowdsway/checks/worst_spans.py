@@ -56,4 +56,4 @@ def _estimates(
     lobes = [area_of(model.case, lobe) * system.products(lobe) for lobe in pairwise(cuts.tolist())]
     so_far = density * np.cumsum([0 * lobes[0], *lobes], axis=0)
     ends = np.searchsorted(cuts, runs)
-    return Estimate(system.crowded(factors)).growth(density, so_far, ends, margin)
+    return Estimate(model.crowded(factors, density)[0]).growth(density, so_far, ends, margin)

@@ -93,6 +93,11 @@ class Walkway:
         each = [self.products(one, self.areas(one, pieces)) for one in self.directions]
         return np.sum(each, axis=0)
 
+    def mass_ratio(self, stretch: Stretch, masses: Floats) -> float:
+        """The largest share that 1 kg/m² adds to the mass of any mixture of the modes."""
+        scaled = self.crowd_mass((stretch,)) / np.sqrt(np.outer(masses, masses))
+        return float(np.linalg.eigvalsh(scaled)[-1])
+
 
 def walkway_of(bridge: Bridge) -> Walkway:
     """Shared by bridges of the same shapes, such as all that a search for a remedy tries."""

@@ -64,6 +64,7 @@ def _crossing(
         return angles, np.abs(z) * np.abs(own).max(axis=1)
 
     grid = _frequencies(np.append(natural_roots(structure), hints), bridge.walker.landmarks)
+    grid = np.unique(grid.clip(max=bridge.highest))
     feeds = bridge.walker.impedance(SLOWEST_GROWTH + 1j * grid).real < 0
     searched = feeds[:-1] | feeds[1:]
     wanted = np.flatnonzero(np.append(searched, False) | np.append(False, searched))

@@ -23,7 +23,7 @@ class Estimate:
     def __init__(self, bridge: CrowdedBridge) -> None:
         empty, size = bridge.empty, len(bridge.products)
         roots, vectors = np.linalg.eig(empty.state_matrix())
-        swaying = roots.imag > 0
+        swaying = (roots.imag > 0) & (roots.imag <= bridge.highest)
         self.bridge, self.roots, self.felt = bridge, roots[swaying], vectors[size:, swaying]
         self.pushed = np.linalg.inv(vectors)[swaying, size:] / empty.mass.diagonal()
 

@@ -71,6 +71,7 @@ class CrowdedBridge:
     The first `modes` coordinates are the modes, and `products` is G. A loaded bridge is
     `with_one_walker` stiffer and better damped for each walker. The crowd stands on `area` m².
     Each walker is also the mass `carried`, where the deck moves across the walkers' own direction.
+    Growth counts only in motions up to the angular frequency `highest`.
     """
 
     empty: Structure
@@ -80,6 +81,7 @@ class CrowdedBridge:
     walker: AverageWalker
     area: float = 1.0
     carried: Floats | None = None
+    highest: float = np.inf
 
     def walker_of(self, walkers: float) -> AverageWalker:
         """The average walker in a crowd of this size."""
@@ -122,8 +124,9 @@ class CrowdedBridge:
         return 1 / float(eigh(feeding, damping, eigvals_only=True)[-1])
 
     def growth_rate(self, walkers: float) -> float:
-        """The largest real part (1/s) of all eigenvalues."""
-        return float(self.roots(walkers).real.max())
+        """The largest real part (1/s) of all eigenvalues that count."""
+        roots = self.roots(walkers)
+        return float(roots.real[roots.imag <= self.highest].max(initial=-self.highest))
 
     def roots(self, walkers: float) -> Complexes:
         """Without their conjugates. The walkers' own may be left out if they all decay."""
@@ -152,7 +155,8 @@ class CrowdedBridge:
             roots, vectors = np.linalg.eig(self._small_matrix(walkers, walker.near))
             if self._needs_wide(walker, roots[roots.imag >= 0]):
                 roots, vectors = np.linalg.eig(self._small_matrix(walkers, walker.wide))
-        roots, motions = roots[roots.imag >= 0] + 0j, vectors[:size, roots.imag >= 0].T
+        counted = (roots.imag >= 0) & (roots.imag <= self.highest)
+        roots, motions = roots[counted] + 0j, vectors[:size, counted].T
         energy = np.abs(motions) ** 2 * self.empty.mass.diagonal()
         loss = (motions.conj() @ self.empty.damping * motions).real.sum(axis=1)
         loss += 2 * SLOWEST_GROWTH * energy.sum(axis=1) + 1e-300
