@@ -67,6 +67,7 @@ class GuideChecks:
             if check.load in directions and check.direction in self.loads[check.load].read
         ]
         self._tables: dict[Direction, dict[float, Trials]] = {one: {} for one in directions}
+        self._worst: dict[tuple[Direction, float, bool], Trials] = {}
 
     def densities(self, top: float) -> list[float]:
         """Those that are tried, up to one."""
@@ -88,24 +89,27 @@ class GuideChecks:
         return np.concatenate([known[density] for density in densities])
 
     def worst_table(self, direction: Direction, top: float, sure: bool) -> Trials:
-        """That of the densities up to one. Of many places, only the likely worst get them all.
+        """That of the densities up to one, where places are few. Of many, most get fewer crowds.
 
-        To be `sure`, those are all that come near a limit, empty or at some of the densities.
+        The likely worst are loaded at some densities. To be `sure`, all are, and those that then
+        come near a limit get the rest.
         """
         load, densities = self.loads[direction], self.densities(top)
         if len(load.places) <= FEW_PLACES:
             return self.table(direction, densities)
-        some = sorted({*densities[::-COARSER], *{JUST_UNDER_ONE} & {*densities}}) if sure else []
-        rest = [density for density in densities if density not in some]
-        known = [load.trials(load.everywhere(densities), False)]
-        trials = np.concatenate(known + [self.table(direction, [one]) for one in some])
-        used = governing_utilisation(self.case, direction, trials)
-        ranked = trials[np.argsort(-used)]
-        chosen = set(list(dict.fromkeys(ranked["place"].tolist()))[:FEW_PLACES])
-        chosen |= {*ranked["place"][np.unique(ranked["mode"], return_index=True)[1]].tolist()}
-        chosen |= {*trials["place"][trials["moving"] | sure & (used > FAR)].tolist()}
-        crowds = load.everywhere(rest, np.array(sorted(chosen)))
-        return np.concatenate([trials, load.trials(crowds, True)]) if rest else trials
+        if (key := (direction, top, sure)) not in self._worst:
+            some = {*densities[::-COARSER], *{JUST_UNDER_ONE} & {*densities}}
+            crowds, rest = load.everywhere(sorted(some)), sorted({*densities} - some)
+            known = [load.trials(load.everywhere(densities), False)]
+            trials = np.concatenate(known + ([load.trials(crowds, True)] if sure else []))
+            used = governing_utilisation(self.case, direction, trials)
+            ranked = trials[np.argsort(-used)]
+            chosen = set(list(dict.fromkeys(ranked["place"].tolist()))[:FEW_PLACES])
+            chosen |= {*ranked["place"][np.unique(ranked["mode"], return_index=True)[1]].tolist()}
+            chosen |= {*trials["place"][trials["moving"] | sure & (used > FAR)].tolist()}
+            crowds = load.everywhere(rest if sure and rest else sorted(some), np.array([*chosen]))
+            self._worst[key] = np.concatenate([trials, load.trials(crowds, True)])
+        return self._worst[key]
 
     def limits(self, top: float) -> list[Limit]:
         """For every check that can fail, governing or not, and each mode that it limits by then."""

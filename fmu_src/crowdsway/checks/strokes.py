@@ -1,7 +1,6 @@
 """The stroke and force of each damper and dashpot, under the load that moves it most."""
 
 from collections.abc import Iterator
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -60,10 +59,9 @@ def _loads(guides: GuideChecks, direction: Direction) -> tuple[Trials, Floats, l
     Of the guides that share a load, the one with the tightest limit comes first.
     """
     settings, parts = guides.case.assess, []
-    table = cache(lambda top: guides.worst_table(direction, top, sure=True))
     for check in filter(settings.governs, guides.checks):
         if check.quantity == ACCELERATION and check.load == check.direction == direction:
-            trials = table(settings.density_for(check.name))
+            trials = guides.worst_table(direction, settings.density_for(check.name), sure=True)
             outcome, used = judged(check, trials, guides.criteria)
             results, names = np.broadcast_arrays(outcome.result, check.name)
             parts.append([one[used > 0] for one in (trials, results, used, names)])

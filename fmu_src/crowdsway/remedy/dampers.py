@@ -22,6 +22,8 @@ OUT_OF_REACH = 0.01
 STARTS = (1.5, 0.5), (0.7, 0.0), (0.35, 0.5), (0.35, 1.0), (0.35, -0.2), (0.1, 0.0)
 """Shares of Den Hartog's mass, and of the crowd that it is tuned for. Heavier is not always better:
 in the guides, more damping puts more people in step."""
+EASY = 8
+"""There is one more first guess for each time this much effort."""
 BROAD = 0.045
 """A damper with more damping than this may be better as two of different tuning."""
 PAIR = 0.51, (-0.25, 0.55)
@@ -86,8 +88,8 @@ def _one_each(
 
     starts = [first_guess(*start) for start in STARTS]
     retest.survey(adding(case, min(starts, key=descent.cost)))
-    # The guides' rules leave several hollows, but one damper has few values to choose.
-    count = 1 + int(descent.effort / 2) * (len(indices) > 1)
+    # The guides' rules leave several hollows. Scatter smooths them out for a single damper.
+    count = 1 + int(descent.effort / EASY) * (len(indices) > 1 or not retest.scattered)
     for start in sorted(starts, key=descent.cost)[:count]:
         descent.explore(start)
     return descent
@@ -95,8 +97,10 @@ def _one_each(
 
 def _split(descent: Descent, worth: Sequence[float] = WORTH_A_SPLIT) -> Descent:
     """With each broadly tuned damper split in two, if that saves enough."""
-    wanted, whole = descent.case.assess.split_dampers, descent.settled()
-    halves, caps = list[Damper](), list[float]()
+    wanted = descent.case.assess.split_dampers
+    if not (worth and (descent.effort >= 1 if wanted is None else wanted)):
+        return descent
+    whole, halves, caps = descent.settled(), list[Damper](), list[float]()
     for one, cap in zip(whole, descent.caps, strict=True):
         ratio, own = one.damping_ratio, [one] * (one.mass > 0)
         if own and ratio > BROAD:
@@ -106,8 +110,7 @@ def _split(descent: Descent, worth: Sequence[float] = WORTH_A_SPLIT) -> Descent:
             own = [one.model_copy(update=half | {"frequency": hertz}) for hertz in tunings]
         halves, caps = halves + own, caps + [cap / len(own) for _ in own]
     room = limits.DAMPERS - len(descent.case.bridge.dampers)
-    possible = sum(one.mass > 0 for one in whole) < len(halves) <= room
-    if not (worth and possible and (descent.effort >= 1 if wanted is None else wanted)):
+    if not sum(one.mass > 0 for one in whole) < len(halves) <= room:
         return descent
     finer = Descent(descent.retest, np.array(caps))
     finer.explore(halves)

@@ -1,6 +1,7 @@
 """Lighter dampers by the verdict's own utilisations, in a series of quadratic programmes."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
 from functools import partial
 
@@ -27,10 +28,17 @@ SMALL_EXCESS = 0.05
 STRIDES = np.array([1.0, 0.04, 1.0, 0.025, 0.7])
 """The longest step: in the logs of a damper's mass, frequency and damping ratio, in its position
 over the deck's length, and in its offset over half the width."""
-PROBE, WORTH_A_STEP = 1e-3, 3e-3
-NEAR, MOST_NEAR = 0.8, 8
+MOST_STEPS, SPARE_STEPS, MOST_SHORTENED = 20, 6, 6
+"""The spare steps are for what a survey of the last set finds."""
+GROW, ZIGZAG, REST, BLAME = 2.0, 0.4, 0.6, 0.15
+"""Factors on a value's reach: after a good step, if it has turned back, after a bad step, and on
+top of that if its damper is to blame. One damper at the end of a guide's range stops no other."""
+MENDABLE = 1.25
+"""A set that a survey finds above this utilisation is given up."""
+PROBE, WORTH_A_STEP, WORTH_A_SLOW_STEP = 1e-3, 3e-3, 0.012
+NEAR, MOST_NEAR = 0.8, 20
 """Crowds and drawn bridges get slopes down to this share of the highest: so many for an effort."""
-SURVEY_AFTER = 0.4
+SURVEY_AFTER = 0.5
 """Once the log of the mass has changed by this much, other crowds or samples may be the worst."""
 EFFORT, SCATTER_COST = 1300, 8
 """An effort of 1 is that over the square of a bridge's coordinates; less with walker models."""
@@ -39,13 +47,14 @@ EFFORT, SCATTER_COST = 1300, 8
 class Descent:
     """For dampers that weigh at most `caps`.
 
-    With an `effort` under 1, it takes fewer steps and leaves the dampers where they stand.
+    With an `effort` under 1, it stops sooner and leaves the dampers where they stand.
     """
 
     def __init__(self, retest: Retest, caps: Floats) -> None:
         self.retest, self.case, self.caps = retest, retest.case, caps
         size = len(self.case.bridge.modes) + len(self.case.bridge.dampers) + caps.size
         self.effort = EFFORT / size**2 / (SCATTER_COST if retest.scattered else 1)
+        self._worth = WORTH_A_STEP if self.effort >= 1 else WORTH_A_SLOW_STEP
         self._visited: list[list[Damper]] = []
 
     def cost(self, dampers: list[Damper], penalty: float = STRICT) -> float:
@@ -56,17 +65,19 @@ class Descent:
     def explore(self, dampers: list[Damper], penalty: float = LENIENT) -> None:
         """From a first guess. What a survey finds on the way may send it back to an earlier set."""
         cost, path, surveyed = partial(self.cost, penalty=penalty), [dampers], dampers
-        reach = float(len(dampers))
-        for left in range(int(np.clip(12 * self.effort, 5, 25)), 0, -1):
+        reach, last = np.full((len(dampers), STRIDES.size), float(len(dampers))), 0 * STRIDES
+        for steps in range(1, MOST_STEPS + SPARE_STEPS):
             found, reach = self._step(dampers, reach, penalty)
-            path.append(found)
-            ended = cost(dampers) - (hoped := cost(found)) < WORTH_A_STEP or left == 1
+            step = self._values(found) - self._values(dampers)
+            reach, last = reach * np.where(step * last < 0, ZIGZAG, 1), step
+            ended = cost(dampers) - (hoped := cost(found)) < self._worth or steps >= MOST_STEPS
+            path.append(dampers := found)
             if ended or abs(_weight(found) - _weight(surveyed)) > SURVEY_AFTER:
-                self.retest.survey(adding(self.case, surveyed := found))
+                self.retest.survey(tried := adding(self.case, surveyed := found))
                 if ended and cost(found) == hoped:
                     break
-                reach = max(reach, 0.5)
-            dampers = min(path, key=cost)
+                reach = reach.clip(0.5)
+                dampers = found if self.retest.worst(tried) < MENDABLE else min(path, key=cost)
         self._visited += path
 
     def settled(self) -> list[Damper]:
@@ -83,8 +94,8 @@ class Descent:
         return best
 
     def _step(
-        self, dampers: list[Damper], reach: float, penalty: float
-    ) -> tuple[list[Damper], float]:
+        self, dampers: list[Damper], reach: Floats, penalty: float
+    ) -> tuple[list[Damper], Floats]:
         """To a better set, if there is one near by, and how far the next step may reach."""
         free, now = self._free(dampers), self._values(dampers)
         low, high = (
@@ -104,18 +115,35 @@ class Descent:
         masses = np.outer([one.mass for one in dampers], np.eye(STRIDES.size)[0])[free]
         weights, bend = np.append(masses / masses.sum(), penalty), 0 * used
         weights[-1] *= 1 + 2 * max(used.max(), 0) / SMALL_EXCESS
-        bounds, cost = np.transpose([low.clip(max=0), high.clip(0)]), self.cost(dampers, penalty)
-        # A long step leaves the slopes behind, so it is twice corrected before it is shortened.
-        for corrections in [0, 1, 2] * 4:
-            step = _best_step(weights * reach, used + bend, slopes, bounds)
-            if self.cost(tried := moved(step), penalty) < cost - WORTH_A_STEP * (corrections < 2):
-                return tried, reach * (2 if corrections < 2 else 1)
-            if weights[:-1] @ step > -WORTH_A_STEP and used.max() < WORTH_A_STEP / penalty:
-                break
-            bend = (logs(tried) - used - slopes @ step).clip(-0.3, 0.3)
-            if corrections == 2:
-                reach, bend = reach / 3, bend / 9
+        bounds = np.transpose([low.clip(max=0), high.clip(0)])
+        wanted = self.cost(dampers, penalty) - WORTH_A_STEP
+        # A long step leaves the slopes behind, so it is corrected for as long as that helps.
+        for _ in range(MOST_SHORTENED):
+            before, missed = math.inf, 1e9
+            while missed < before / 2:
+                step = _best_step(weights, reach[free], used + bend, slopes, bounds)
+                before, missed = missed, self.cost(tried := moved(step), penalty) - wanted
+                if missed < 0:
+                    return tried, reach * GROW
+                if weights[:-1] @ step > -self._worth and used.max() < WORTH_A_STEP / penalty:
+                    return dampers, reach
+                bend = (logs(tried) - used - slopes @ step).clip(-0.3, 0.3)
+            reach, bend = reach * REST, bend * REST**2
+            reach[self._culprit(dampers, tried)] *= BLAME
         return dampers, reach
+
+    def _culprit(self, dampers: list[Damper], tried: list[Damper]) -> int:
+        """The first damper, by frequency, whose move brings on most of a trial's worst excess."""
+        order = np.argsort([one.frequency for one in dampers])
+        before, after = (self.retest.by_mode(adding(self.case, one)) for one in (dampers, tried))
+        mode = int(after.argmax())
+
+        def exceeds(count: int) -> bool:
+            mixed = [tried[k] if k in order[:count] else one for k, one in enumerate(dampers)]
+            used = self.retest.by_mode(adding(self.case, mixed))[mode]
+            return bool(2 * used > max(before[mode], AIM) + after[mode])
+
+        return int(order[bisect_left(range(1, len(dampers)), True, key=exceeds)])
 
     def _watched(self, dampers: list[Damper]) -> Callable[[list[Damper]], Floats]:
         """For any set, the logs of those utilisations that are near their limit with this one."""
@@ -170,16 +198,19 @@ def _weight(dampers: list[Damper]) -> float:
     return math.log(sum(one.mass for one in dampers))
 
 
-def _best_step(weights: Floats, used: Floats, slopes: Floats, bounds: Floats) -> Floats:
-    """The least of `weights` times the step and the excess, plus half the step's square."""
-    rows = np.column_stack([-slopes, np.ones(used.size)])
+def _best_step(
+    weights: Floats, reach: Floats, used: Floats, slopes: Floats, bounds: Floats
+) -> Floats:
+    """The least of `weights` times the step and the excess, plus half its square over `reach`."""
+    scale = np.append(np.sqrt(reach), 1)
+    rows, weights = np.column_stack([-slopes, np.ones(used.size)]) * scale, weights * scale
     square = np.append(np.ones(len(bounds)), 0)
     found = minimize(
         lambda x: (weights @ x + square @ x**2 / 2, weights + square * x),
         (1 - square) * max(used.max(), 0),
         jac=True,
         method="SLSQP",
-        bounds=[*bounds, (0, None)],
+        bounds=[*(bounds / scale[:-1, None]), (0, None)],
         constraints={"type": "ineq", "fun": lambda x: rows @ x - used, "jac": lambda _: rows},
     )
-    return np.nan_to_num(found.x[:-1])
+    return np.nan_to_num(found.x * scale)[:-1]

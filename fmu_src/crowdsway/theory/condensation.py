@@ -30,7 +30,7 @@ def condensed(own: Floats, pulls: Floats, contact: Floats, fit: Rational) -> Flo
     while True:
         springs, dashpots = matrix[size:, :size], matrix[size:, size:]
         dynamic = springs.T / s + dashpots.T - s * np.eye(size)
-        parts = np.linalg.solve(dynamic, contact[None]).mT * residues[:, None, None]
+        parts = residues[:, None, None] * np.linalg.solve(dynamic, contact[None]).mT
         found = np.hstack([(parts / s).sum(axis=0).real @ springs, parts.sum(axis=0).real])
         change, force = np.abs(found - force).max(), found
         if not change < SLOWEST * before:

@@ -211,7 +211,7 @@ class CrowdedBridge:
 
 
 def _first_order(structure: Structure) -> tuple[Floats, Floats]:
-    return structure.state_matrix(), np.linalg.inv(structure.mass)
+    return structure.state_matrix(), np.linalg.inv(structure.mass).astype(float, copy=False)
 
 
 def carried_mass(case: Case, stretch: tuple[float, float]) -> Floats | None:

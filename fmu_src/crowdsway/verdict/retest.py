@@ -43,6 +43,7 @@ EXTREMES = 3
 
 class _Crowd(NamedTuple):
     load: Direction
+    loaded: bool
     place: Place
     density: float
 
@@ -178,7 +179,8 @@ class Retest:
                 one = trials[
                     np.argmax(used * (trials["mode"] == mode) * (trials["loaded"] == loaded))
                 ]
-                self._suspects[_Crowd(direction, load.places[one["place"]], one["density"])] = None
+                place = load.places[one["place"]]
+                self._suspects[_Crowd(direction, loaded, place, one["density"])] = None
         groups = {(group.name, group.direction): group for group in GROUP_CHECKS}
         for row in found.group_rows:
             if row.design and row.governs and (utilisation := row.utilisation or 0.0) > NEAR:
@@ -207,7 +209,7 @@ class Retest:
     def _evaluated(self, case: Case, suspects: list[Suspect]) -> dict[Suspect, Usage]:
         kinds: dict[object, list] = defaultdict(list)  # type: ignore[type-arg]
         for one in suspects:
-            kinds[one.load if isinstance(one, _Crowd) else type(one)].append(one)
+            kinds[one[:2] if isinstance(one, _Crowd) else type(one)].append(one)
         structure = Structure(case)
         found = dict(self._of_samples(case, structure, kinds.pop(_Sample, [])))
         if self.given.groups and (own := kinds.pop(_Group, [])):
@@ -222,13 +224,9 @@ class Retest:
             load = CrowdLoad(
                 structure, own[0].load, [one.place for one in own], case.assess.criteria
             )
-            trials = load.both_ways(
-                Crowds(np.arange(len(own)), np.array([one.density for one in own]))
-            )
-            # A loaded deck's roots are mirrored, so that none is taken for the empty deck's.
-            roots = (
-                trials["frequency"] * (1j - trials["damping_ratio"]) * (1 - 2 * trials["loaded"])
-            )
+            crowds = Crowds(np.arange(len(own)), np.array([one.density for one in own]))
+            trials = load.trials(crowds, own[0].loaded)
+            roots = trials["frequency"] * (1j - trials["damping_ratio"])
             usage = governing_utilisation(case, load.direction, trials)
             for index, one in enumerate(own):
                 at = trials["crowd"] == index
