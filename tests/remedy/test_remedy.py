@@ -303,6 +303,22 @@ def test_a_viaducts_dampers_are_within_a_quarter_of_the_lightest_known(remedy_of
     assert sum(one.mass for one in remedy_of(case).dampers) < 1.25 * 650
 
 
+@pytest.mark.slow
+def test_modes_just_above_a_models_reach_do_not_make_a_viaducts_dampers_heavy(remedy_of):
+    case = bridges.viaduct(12).replace(run=QUICK["run"])
+    case = case.replace(assess={"samples": 12, "probability": 0.25})
+    rows = [
+        (67.3, 284, 0.9672, 0.0564),
+        (198.4, 16.7, 1.115, 0.0416),
+        (286.3, 255, 1.24, 0.0505),
+        (375.5, 422, 0.9286, 0.0533),
+        (511.15, 415, 1.062, 0.0646),
+    ]
+    known = [tuned(*row, 0.0, "lateral") for row in rows]
+    assert crowdsway.check(case.replace(bridge={"dampers": known})).passed
+    assert sum(one.mass for one in remedy_of(case).dampers) < 1.25 * sum(row[1] for row in rows)
+
+
 def test_close_modes_need_no_more_than_the_three_tonnes_known_to_pass(remedy_of):
     modes = [
         own(f, mass, 0.006, vertical_shape="sine") for f, mass in ((1.9, 150600), (2.05, 70300))

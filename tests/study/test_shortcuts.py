@@ -3,6 +3,7 @@
 import math
 import os
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from hypothesis import strategies as st
 import bridges
 from beams import beams
 from crowdsway.analysis.growth import growth_rate
-from crowdsway.checks import worst_spans
+from crowdsway.checks import guide_checks, worst_spans
 from crowdsway.checks.walker_models import ABSOLUTE, PACED, RELATIVE
 from crowdsway.parallel import small_matrices
 from crowdsway.study import runs
@@ -105,6 +106,20 @@ def test_the_estimate_picks_a_run_as_bad_as_the_worst(case, name):
         for run in (worst_spans.worst_run(model, AS_GIVEN, density), max(growth, key=growth.get))
     )
     assert picked <= 1.02 * worst
+
+
+@settings(max_examples=EXAMPLES)
+@given(beams(), st.sampled_from([0.5, 1.0, 1.5]))
+def test_a_remedys_thinner_table_has_every_crowd_that_comes_near_a_limit(case, density):
+    found = Assessment(prepared(case.replace(assess={"design_density": density})))
+    with patch.object(guide_checks, "FEW_PLACES", 1):
+        thin = found.guides.worst_table("lateral", density, sure=True)
+    whole = found.guides.table("lateral", found.guides.densities(density))
+    worst = np.full((2, len(found.guides.loads["lateral"].places)), 0.7)
+    for row, trials in zip(worst, (thin, whole), strict=True):
+        used = guide_checks.governing_utilisation(found.case, "lateral", trials)
+        np.maximum.at(row, trials["place"], used)
+    assert worst[0] == pytest.approx(worst[1], rel=1e-4)
 
 
 def test_runs_far_from_any_limit_are_left_out_unless_the_closed_form_is_wrong(runs_of, monkeypatch):
