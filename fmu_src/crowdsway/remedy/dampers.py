@@ -22,8 +22,6 @@ OUT_OF_REACH = 0.01
 STARTS = (1.5, 0.5), (0.7, 0.0), (0.35, 0.5), (0.35, 1.0), (0.35, -0.2), (0.1, 0.0)
 """Shares of Den Hartog's mass, and of the crowd that it is tuned for. Heavier is not always better:
 in the guides, more damping puts more people in step."""
-EASY = 8
-"""There is one more first guess for each time this much effort."""
 BROAD = 0.045
 """A damper with more damping than this may be better as two of different tuning."""
 PAIR = 0.51, (-0.25, 0.55)
@@ -88,10 +86,7 @@ def _one_each(
 
     starts = [first_guess(*start) for start in STARTS]
     retest.survey(adding(case, min(starts, key=descent.cost)))
-    # The guides' rules leave several hollows. Scatter smooths them out for a single damper.
-    count = 1 + int(descent.effort / EASY) * (len(indices) > 1 or not retest.scattered)
-    for start in sorted(starts, key=descent.cost)[:count]:
-        descent.explore(start)
+    descent.search(min(starts, key=descent.cost))
     return descent
 
 

@@ -40,6 +40,11 @@ NEAR, MOST_NEAR = 0.8, 20
 """Crowds and drawn bridges get slopes down to this share of the highest: so many for an effort."""
 SURVEY_AFTER = 0.5
 """Once the log of the mass has changed by this much, other crowds or samples may be the worst."""
+SHAKE = 0.6, 1.0, 0.6, 0.0, 0.0
+"""In strides."""
+EASY, MOST_SHAKES, PATIENCE = 4, 5, 3
+"""A set is shaken once for each time that much effort, until so many shakes have gained nothing.
+Scatter smooths the hollows out, so there one such shake is enough."""
 EFFORT, SCATTER_COST = 1300, 8
 """An effort of 1 is that over the square of a bridge's coordinates; less with walker models."""
 
@@ -61,6 +66,20 @@ class Descent:
         """The log of their mass, with the penalty for any excess."""
         excess = math.log(max(self.retest.worst(adding(self.case, dampers)) / AIM, 1))
         return _weight(dampers) + penalty * excess * (1 + excess / SMALL_EXCESS)
+
+    def search(self, start: list[Damper]) -> None:
+        """The guides' rules leave many hollows, so the best set is shaken and explored again."""
+        self.explore(start)
+        draws, in_vain = np.random.default_rng(len(start)), 0
+        for _ in range(min(int(self.effort / EASY), MOST_SHAKES)):
+            best = min(self._visited, key=self.cost)
+            shake = draws.normal(0, SHAKE, (len(best), STRIDES.size)) * STRIDES
+            # Each is tried both ways, and the likelier is kept.
+            self.explore(min((self._moved(best, way * shake) for way in (1, -1)), key=self.cost))
+            gain = self.cost(best) - min(map(self.cost, self._visited))
+            in_vain = (in_vain + 1) * (gain < NEEDLESS)
+            if in_vain == (1 if self.retest.scattered else PATIENCE):
+                break
 
     def explore(self, dampers: list[Damper], penalty: float = LENIENT) -> None:
         """From a first guess. What a survey finds on the way may send it back to an earlier set."""
