@@ -24,6 +24,9 @@ _SENTENCES = {
     "of the two governs.",
     "high mode": "{limit} No crowd has been seen to make a mode above {highest:g} Hz sway, so this "
     "does not decide.",
+    "near reach": "At {hertz:.3g} Hz, {mode} is just above the equivalent damper's range, which "
+    "ends at {reach:g} Hz. {share:.0%} of the drawn bridges lie within it and are unstable under "
+    "the design crowd. The verdict does not count them: check the case at a lower frequency too.",
     "informs": "{limit} This guide only informs.",
     "provision": "The UK annex's 2020 amendment asks that dampers can be fitted later.",
     "gap": "At {hertz:.3g} Hz, {mode} lies in the gap between HiVoSS's two harmonics, where that "

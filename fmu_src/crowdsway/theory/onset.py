@@ -43,7 +43,10 @@ def confirmed_onset(bridge: CrowdedBridge) -> Onset | None:
         below = (1 - MARGIN) * found.walkers if found else math.inf
         sooner = first_unstable(bridge, min(below, _heaviest(bridge)))
         if sooner is not None:
+            if entering := _entering(bridge, sooner):
+                return entering
             roots = bridge.roots(sooner)
+            roots = roots[roots.imag <= 1.01 * bridge.highest]
             hints.append(complex(-1e-3, roots[roots.real.argmax()].imag))
         elif not found or _crosses(bridge, found.walkers):
             return found
@@ -110,6 +113,15 @@ def _drifting_onset(bridge: CrowdedBridge) -> Onset | None:
     if not found or abs(found.walkers / walkers - 1) > 10 * MARGIN:
         raise NotApplicableError(_DISAGREE)
     return replace(found, walkers=walkers)
+
+
+def _entering(bridge: CrowdedBridge, walkers: float) -> Onset | None:
+    """A motion that already grows can drift down to where growth counts, and crosses nothing."""
+    roots, used = bridge.damping_used((1 + MARGIN) * walkers)
+    growing = (roots.imag > (1 - MARGIN * 10) * bridge.highest) & (used.max(axis=1) > 1)
+    if not growing.any():
+        return None
+    return Onset(walkers, bridge.highest / (2 * math.pi), 1 + int(used[growing][0].argmax()))
 
 
 def _crosses(bridge: CrowdedBridge, walkers: float) -> bool:

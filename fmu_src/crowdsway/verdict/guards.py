@@ -1,12 +1,16 @@
 """What is said beside a verdict: doubts, which forbid a pass, then advice and assumptions."""
 
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from crowdsway.case.schema import Case
 from crowdsway.case.slips import Slip
 from crowdsway.checks.groups import bridge_class
-from crowdsway.checks.walker_models import HIGHEST_DECIDED, RELATIVE, entry_densities
+from crowdsway.checks.walker_checks import WalkerChecks
+from crowdsway.checks.walker_models import DAMPER, HIGHEST_DECIDED, RELATIVE, entry_densities
+from crowdsway.checks.walker_stability import StagedModel
 from crowdsway.guides import highest_checked, hivoss, setra, uk_annex, uk_vertical
 from crowdsway.results.records import ModelResult
 from crowdsway.verdict.assessment import Assessment
@@ -72,6 +76,8 @@ def advice(given: Case, found: Assessment, models: Sequence[ModelResult]) -> Ite
     if any(row.guide == uk_annex.PROVISION.name and row.status == "assess" for row in found.rows):
         yield Note("provision", {})
     yield from _between_harmonics(found)
+    if found.walkers:
+        yield from _drawn_into_reach(found.walkers)
     if given.bridge.dashpots:
         yield Note("dashpots", {})
 
@@ -88,6 +94,21 @@ def assumptions(given: Case, found: Assessment) -> Iterator[Note]:
     ]
     if unsaid and ways - {("lateral", "lateral")}:
         yield Note("comfort", {"guides": " and ".join(unsaid)})
+
+
+def _drawn_into_reach(walkers: WalkerChecks) -> Iterator[Note]:
+    """A model's range is judged on the bridge as given, yet some drawn bridges lie within it."""
+    whole, design = walkers.deciding[DAMPER], walkers.case.assess.design_density
+    reach = whole.model.reach or 0.0
+    for index in (index for index in whole.swaying if whole.entries[index] > design):
+        hertz = walkers.case.bridge.modes[index].hertz
+        entries = [0.0 if k == index else math.inf for k in range(len(whole.entries))]
+        alone = StagedModel(replace(whole.model, beyond=math.inf), whole.stretches, entries, design)
+        low = (one for one in whole.samples if one.frequency * hertz <= reach)
+        count = sum(alone.growth(one, design, alone.moving) > 0 for one in low)
+        if count > whole.tolerated:
+            facts = {"hertz": hertz, "reach": reach, "share": count / len(whole.samples)}
+            yield Note("near reach", {"mode": index + 1} | facts)
 
 
 def _between_harmonics(found: Assessment) -> Iterator[Note]:
