@@ -16,8 +16,6 @@ from timing import verdict
 
 ROOT = Path(__file__).parents[1]
 RELEASE = "95f523c"
-MOST_ROUNDS, ENOUGH_SECONDS = 3, 30.0
-"""A short job is repeated, since one burst of a neighbour's work can spoil its time."""
 MOST_MIB = 500
 
 
@@ -39,27 +37,32 @@ def viaducts(folder: Path) -> list[Path]:
     return paths
 
 
-def cost(source: Path, *arguments: object) -> tuple[float, float]:
-    """A command's processor time in s and peak memory in MiB. Linux only."""
+def started(source: Path, *arguments: object) -> int:
+    """The id of a command's process."""
     settings = {"PYTHONPATH": str(source / "fmu_src"), "OPENBLAS_NUM_THREADS": "1"}
     command = [sys.executable, "-m", "crowdsway", *map(str, arguments)]
-    child = subprocess.Popen(command, env=os.environ | settings, stdout=subprocess.DEVNULL)
-    _, status, used = os.wait4(child.pid, 0)
-    assert status == 0, command
+    quiet = [(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
+    return os.posix_spawn(sys.executable, command, os.environ | settings, file_actions=quiet)
+
+
+def cost(process: int) -> tuple[float, float]:
+    """Its processor time in s and peak memory in MiB. Linux only."""
+    _, status, used = os.wait4(process, 0)
+    assert status == 0
     return used.ru_utime + used.ru_stime, used.ru_maxrss / 1024
 
 
-def compare(name: str, release: Path, *arguments: object) -> None:
-    """The release and this tree take turns. Each keeps its best time and its highest memory."""
-    theirs: list[tuple[float, float]] = []
-    ours: list[tuple[float, float]] = []
-    while len(ours) < MOST_ROUNDS and sum(time for time, _ in theirs + ours) < ENOUGH_SECONDS:
-        theirs.append(cost(release, *arguments))
-        ours.append(cost(ROOT, *arguments))
-    before, now = min(theirs)[0], min(ours)[0]
+def compare(command: str, bridge: str | Path, release: Path) -> None:
+    """Both run at once on the one core, so that a neighbour's work slows them alike."""
+    processes = []
+    for index, source in enumerate((release, ROOT)):
+        options = "--out", release / f"out{index}", "--fresh", "--cores", 1
+        processes.append(started(source, command, bridge, *options * (command == "assess")))
+    (before, _), (now, memory) = map(cost, processes)
+    name = f"{command} {Path(bridge).stem}"
     print(f"{name}: {now:.1f} s, and {before:.1f} s for the release")
     verdict(f"{name}, time over the release's", now / before, at_most=1)
-    verdict(f"{name}, MiB", max(memory for _, memory in ours), at_most=MOST_MIB)
+    verdict(f"{name}, MiB", memory, at_most=MOST_MIB)
 
 
 def main(folder: Path) -> None:
@@ -68,10 +71,9 @@ def main(folder: Path) -> None:
     archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
     subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
     for source in (folder, ROOT):  # Each compiles its engine on first use.
-        cost(source, "simulate", "paper-fig3")
-    options = {"check": (), "assess": ("--out", folder / "out", "--fresh", "--cores", 1)}
-    for bridge, command in product(bridges, options):
-        compare(f"{command} {Path(bridge).stem}", folder, command, bridge, *options[command])
+        cost(started(source, "simulate", "paper-fig3"))
+    for bridge, command in product(bridges, ("check", "assess")):
+        compare(command, bridge, folder)
 
 
 if __name__ == "__main__":
