@@ -107,8 +107,10 @@ class GuideChecks:
             chosen = set(list(dict.fromkeys(ranked["place"].tolist()))[:FEW_PLACES])
             chosen |= {*ranked["place"][np.unique(ranked["mode"], return_index=True)[1]].tolist()}
             chosen |= {*trials["place"][trials["moving"] | sure & (used > FAR)].tolist()}
-            crowds = load.everywhere(rest if sure and rest else sorted(some), np.array([*chosen]))
-            self._worst[key] = np.concatenate([trials, load.trials(crowds, True)])
+            if left := rest if sure else sorted(some):
+                crowds = load.everywhere(left, np.array([*chosen]))
+                trials = np.concatenate([trials, load.trials(crowds, True)])
+            self._worst[key] = trials
         return self._worst[key]
 
     def limits(self, top: float) -> list[Limit]:
