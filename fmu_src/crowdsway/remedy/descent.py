@@ -59,8 +59,11 @@ class Descent:
         self.retest, self.case, self.caps = retest, retest.case, caps
         size = len(self.case.bridge.modes) + len(self.case.bridge.dampers) + caps.size
         self.effort = EFFORT / size**2 / (SCATTER_COST if retest.scattered else 1)
-        self._worth = WORTH_A_STEP if self.effort >= 1 else WORTH_A_SLOW_STEP
         self._visited: list[list[Damper]] = []
+
+    @property
+    def _worth(self) -> float:
+        return WORTH_A_STEP if self.effort >= 1 else WORTH_A_SLOW_STEP
 
     def cost(self, dampers: list[Damper], penalty: float = STRICT) -> float:
         """The log of their mass, with the penalty for any excess."""
