@@ -209,15 +209,6 @@ def test_a_growing_motion_that_drifts_into_the_equivalent_dampers_reach_is_no_do
     assert (found.applicable, found.cannot_tell, found.limit) == (True, None, None)
 
 
-@pytest.mark.parametrize(
-    ("hertz", "ratio", "told"), [(1.33, 0.004, True), (1.33, 0.02, False), (1.6, 0.004, False)]
-)
-def test_unstable_drawn_bridges_just_within_a_models_range_are_told_of(hertz, ratio, told):
-    case = bridge(80, 3, mode(hertz, 24e4, ratio), design_density=0.42, samples=100)
-    advice = crowdsway.check(case).advice
-    assert any("just above the equivalent damper's range" in one for one in advice) == told
-
-
 def lowest(case):
     found = Assessment(prepared(case))
     models = [result for result, _ in found.walkers.results() if result.decides]

@@ -7,6 +7,7 @@ import numpy as np
 
 from crowdsway.case.schema import Case
 from crowdsway.checks.crowds import area_of, highest_density, limit_at
+from crowdsway.checks.reach import Reach
 from crowdsway.checks.walker_limits import FAR_BELOW, JUST_BELOW, ModelLimits
 from crowdsway.checks.walker_models import (
     ABSOLUTE,
@@ -14,7 +15,6 @@ from crowdsway.checks.walker_models import (
     HIGHEST_DECIDED,
     PACED,
     RELATIVE,
-    entry_densities,
     walker_models,
 )
 from crowdsway.checks.walker_stability import StagedModel
@@ -42,11 +42,12 @@ class WalkerChecks:
     ) -> None:
         self.case, self.stretches, self.top = case, stretches, highest_density(case)
         self.most, self.models = max(JAM_DENSITY, self.top), walker_models(case)
+        self.reach = Reach(case, structure)
         self.deciding = {
             model.name: ModelLimits(
                 model,
                 stretches,
-                entry_densities(case, structure, model.reach),
+                self.reach.entries(model.reach),
                 self.top,
                 self.most,
                 verdict,

@@ -7,11 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crowdsway.case.deck import NEGLIGIBLE, with_parts
+from crowdsway.case.deck import with_parts
 from crowdsway.case.schema import Case
 from crowdsway.checks.crowds import highest_density
-from crowdsway.choices import Direction
-from crowdsway.structure.resonances import Structure, quadratic
 from crowdsway.structure.walkway import walkway_of
 from crowdsway.walkers.gait import GRAVITY
 
@@ -21,9 +19,7 @@ ABSOLUTE = "Foot placement, absolute"
 PACED = ", pace by density"
 HIGHEST_DECIDED = 1.5
 """Hz. No crowd has been seen to make a higher mode sway, so there the models only advise."""
-LEAST_PART = 0.01
-"""Of the deck's kinetic energy in a mixture of modes."""
-MOST_DAMPED, COUPLED = 0.45, 1.5
+COUPLED = 1.5
 USUAL_GAIT_SD = 0.08
 STROGATZ_SD, STROGATZ_GAIN = 0.63 / (2 * math.pi), 2 * 16.0
 HALF_STEP_WIDTH = 0.046
@@ -66,29 +62,6 @@ def walker_models(case: Case) -> list[WalkerModel]:
         basis = "Foot placement at the slower pace of a denser crowd, by a law from one source"
         models.append(WalkerModel(model.name + PACED, basis, paced, HIGHEST_DECIDED))
     return models
-
-
-def entry_densities(
-    case: Case, structure: Structure, reach: float, direction: Direction = "lateral"
-) -> list[float]:
-    """For each mode, the density whose mass brings it down to `reach` Hz; 0 if it needs none.
-
-    It also counts with every resonance in which it has a part. It is infinity for a mode that does
-    not move in the direction.
-    """
-    found, count, walkway = structure.empty, structure.modes, structure.walkway
-    swaying = (found.ratio < MOST_DAMPED) & ~found.between
-    motions = np.vstack([np.eye(count, found.vectors.shape[1]), found.vectors[swaying]])
-    excess = np.maximum((np.append(structure.hertz, found.hertz[swaying]) / reach) ** 2 - 1, 0)
-    crowd = case.assess.criteria["person_mass"] * walkway.cover(direction, (case.stretch,)).mass
-    added = quadratic(motions[:, :count], crowd).clip(
-        1e-30 * (own := quadratic(motions, found.mass[0]))
-    )
-    takes_part = np.vstack([np.eye(count), found.shares[swaying]]) > LEAST_PART
-    entries = np.where(takes_part, (own * excess / added)[:, None], np.inf).min(axis=0)
-    peaks = {one: np.abs(points).max(axis=1) for one, points in walkway.points.items()}
-    moves = peaks[direction] > NEGLIGIBLE * np.max(list(peaks.values()), axis=0)
-    return np.where(moves, entries, np.inf).tolist()
 
 
 class Acting(NamedTuple):

@@ -25,8 +25,9 @@ _SENTENCES = {
     "high mode": "{limit} No crowd has been seen to make a mode above {highest:g} Hz sway, so this "
     "does not decide.",
     "near reach": "At {hertz:.3g} Hz, {mode} is just above the equivalent damper's range, which "
-    "ends at {reach:g} Hz. {share:.0%} of the drawn bridges lie within it and are unstable under "
-    "the design crowd. The verdict does not count them: check the case at a lower frequency too.",
+    "ends at {reach:g} Hz. With the crowd's mass, some drawn bridges lie within it. If they "
+    "counted, {share:.0%} would be unstable under the design crowd, which is too many for a pass. "
+    "Check the case with its frequencies {lower} % lower too.",
     "informs": "{limit} This guide only informs.",
     "provision": "The UK annex's 2020 amendment asks that dampers can be fitted later.",
     "gap": "At {hertz:.3g} Hz, {mode} lies in the gap between HiVoSS's two harmonics, where that "

@@ -1,6 +1,7 @@
 """What is said beside a verdict: doubts, which forbid a pass, then advice and assumptions."""
 
 import math
+import statistics
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -8,8 +9,9 @@ from typing import Any, NamedTuple
 from crowdsway.case.schema import Case
 from crowdsway.case.slips import Slip
 from crowdsway.checks.groups import bridge_class
+from crowdsway.checks.reach import Reach
 from crowdsway.checks.walker_checks import WalkerChecks
-from crowdsway.checks.walker_models import DAMPER, HIGHEST_DECIDED, RELATIVE, entry_densities
+from crowdsway.checks.walker_models import DAMPER, HIGHEST_DECIDED, RELATIVE
 from crowdsway.checks.walker_stability import StagedModel
 from crowdsway.guides import highest_checked, hivoss, setra, uk_annex, uk_vertical
 from crowdsway.results.records import ModelResult
@@ -49,8 +51,8 @@ def doubts(
             yield Note("no guide", {"direction": direction})
     for slip in slips:
         if slip.flatters is not None and any(
-            entry_densities(
-                found.case, found.structure, BEYOND * highest_checked(one, criteria), one
+            Reach(found.case, found.structure, one).entries(
+                BEYOND * highest_checked(one, criteria)
             )[slip.flatters]
             <= slip.lighter * found.top
             for one in given.bridge.modes[slip.flatters].directions
@@ -76,7 +78,7 @@ def advice(given: Case, found: Assessment, models: Sequence[ModelResult]) -> Ite
     if any(row.guide == uk_annex.PROVISION.name and row.status == "assess" for row in found.rows):
         yield Note("provision", {})
     yield from _between_harmonics(found)
-    if found.walkers:
+    if found.walkers and not any(one.cannot_tell for one in models if one.name == DAMPER):
         yield from _drawn_into_reach(found.walkers)
     if given.bridge.dashpots:
         yield Note("dashpots", {})
@@ -97,18 +99,26 @@ def assumptions(given: Case, found: Assessment) -> Iterator[Note]:
 
 
 def _drawn_into_reach(walkers: WalkerChecks) -> Iterator[Note]:
-    """A model's range is judged on the bridge as given, yet some drawn bridges lie within it."""
+    """A model's range is judged on the bridge as given, yet more may lie within it on a drawn one.
+
+    For foot placement, its results on the higher modes tell this.
+    """
     whole, design = walkers.deciding[DAMPER], walkers.case.assess.design_density
-    reach = whole.model.reach or 0.0
-    for index in (index for index in whole.swaying if whole.entries[index] > design):
-        hertz = walkers.case.bridge.modes[index].hertz
-        entries = [0.0 if k == index else math.inf for k in range(len(whole.entries))]
-        alone = StagedModel(replace(whole.model, beyond=math.inf), whole.stretches, entries, design)
-        low = (one for one in whole.samples if one.frequency * hertz <= reach)
-        count = sum(alone.growth(one, design, alone.moving) > 0 for one in low)
-        if count > whole.tolerated:
-            facts = {"hertz": hertz, "reach": reach, "share": count / len(whole.samples)}
-            yield Note("near reach", {"mode": index + 1} | facts)
+    stable = [one for one, at in zip(whole.samples, whole.onsets, strict=True) if at[0] > design]
+    spare, reach = whole.tolerated + len(stable) - len(whole.samples), whole.model.reach or 0.0
+    missed = []
+    for one in stable if spare >= 0 else ():
+        entries = [one.modal_mass * at for at in walkers.reach.entries(reach / one.frequency)]
+        if more := [k for k in whole.swaying if entries[k] <= design < whole.entries[k]]:
+            model = replace(whole.model, beyond=whole.model.beyond / one.frequency)
+            drawn = StagedModel(model, whole.stretches, entries, design)
+            if drawn.growth(one, design, drawn.moving):
+                missed.append(min(more, key=entries.__getitem__))
+    if len(missed) > spare >= 0:
+        index, share = statistics.mode(missed), 1 - (len(stable) - len(missed)) / len(whole.samples)
+        lower = math.ceil(100 - 100 * reach / walkers.reach.lowest(index, design))
+        facts = {"hertz": walkers.case.bridge.modes[index].hertz, "reach": reach, "share": share}
+        yield Note("near reach", {"mode": index + 1, "lower": lower} | facts)
 
 
 def _between_harmonics(found: Assessment) -> Iterator[Note]:

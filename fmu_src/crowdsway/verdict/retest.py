@@ -16,10 +16,10 @@ from crowdsway.case.schema import Case
 from crowdsway.case.shapes import Stretch
 from crowdsway.checks.groups import Groups
 from crowdsway.checks.guide_checks import governing_utilisation
+from crowdsway.checks.reach import Reach
 from crowdsway.checks.trials import CrowdLoad, Crowds
 from crowdsway.checks.usage import Usage
 from crowdsway.checks.walker_limits import JUST_BELOW, NEAR_ONSET, ModelLimits
-from crowdsway.checks.walker_models import entry_densities
 from crowdsway.checks.walker_stability import StagedModel
 from crowdsway.choices import Direction
 from crowdsway.errors import NotApplicableError
@@ -236,15 +236,16 @@ class Retest:
     def _of_samples(
         self, case: Case, structure: Structure, samples: list[_Sample]
     ) -> Iterator[tuple[Suspect, Usage]]:
-        walkers, models = self.given.walkers, {}
-        for one in samples if walkers else ():
-            assert walkers
+        if not (samples and (walkers := self.given.walkers)):
+            return
+        reach, models = Reach(case, structure), {}
+        for one in samples:
             limits = walkers.deciding[one.model]
             if one.model not in models:
                 model = replace(
                     limits.model, case=limits.case.model_copy(update={"bridge": case.bridge})
                 )
-                entries = entry_densities(case, structure, model.reach or 0.0)
+                entries = reach.entries(model.reach or 0.0)
                 models[one.model] = StagedModel(model, walkers.stretches, entries, self.density)
             factors = limits.samples[one.sample] if one.sample >= 0 else AS_GIVEN
             yield one, models[one.model].usage(factors, self.density, one.stretch, one.for_comfort)
