@@ -26,7 +26,7 @@ from crowdsway.study.workers import open_workers
 from crowdsway.verdict.assessment import Assessment
 from crowdsway.verdict.inputs import prepared
 from crowdsway.verdict.retest import Retest
-from decks import deck, matrices, own, tuned
+from decks import deck, drawn_deck, matrices, own, tuned
 from support import NORTH, guide_rows, mode, with_modes
 
 QUICK = {"run": {"duration": 100.0, "step": 0.02}, "assess": {"samples": 6, "probability": 0.4}}
@@ -386,3 +386,11 @@ def test_a_light_span_is_offered_nothing_that_cannot_be_built_and_is_told_why(tm
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "No scatter in damping, frequency or mass was applied" in page
     assert "More damping" not in page
+
+
+@pytest.mark.slow
+def test_no_damper_of_a_few_kilograms_is_offered_beside_one_that_can_do_its_work(remedy_of):
+    case = drawn_deck(210)[0].replace(assess={"samples": 12, "probability": 0.25})
+    remedy = remedy_of(case)
+    masses = [one.mass for one in remedy.dampers]
+    assert (verdict_with(remedy), min(masses) > 0.02 * sum(masses)) == ("pass", True)

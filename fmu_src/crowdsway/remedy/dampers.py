@@ -10,7 +10,7 @@ from crowdsway.arrays import Floats
 from crowdsway.case import surface
 from crowdsway.case.bridge import Damper
 from crowdsway.case.schema import Case
-from crowdsway.remedy.descent import DAMPING_RANGE, Descent
+from crowdsway.remedy.descent import DAMPING_RANGE, NEEDLESS, Descent
 from crowdsway.remedy.least import Test, least, rounded_up
 from crowdsway.remedy.sites import adding, allowed_stretches, best_sites
 from crowdsway.results.records import Obstacle
@@ -28,6 +28,8 @@ PAIR = 0.51, (-0.25, 0.55)
 """A first guess for each: its share of the mass, and its detuning over the damping ratio."""
 WORTH_A_SPLIT = 1.1, 1.2
 """Dampers are split, and split again, if they would else be heavier by these factors."""
+SLIGHT = 0.05
+"""A damper may go if it has less than this share of the mass, and takes less off a utilisation."""
 ROUNDS, ATTEMPTS = 6, 3
 WITHIN_SIGHT = 1.3
 """The utilisation up to which one more damper may close the gap."""
@@ -43,7 +45,9 @@ def lightest_dampers(
     indices = sorted(targets, key=lambda index: -targets[index])
     for _ in range(ATTEMPTS):
         descent = _one_each(retest, indices, targets)
-        found = _confirmed(_split(descent), in_runs) if isinstance(descent, Descent) else descent
+        if isinstance(descent, Obstacle):
+            return descent
+        found = _confirmed(_pruned(_split(descent)), in_runs)
         if not (isinstance(found, Obstacle) and (found.utilisation or math.inf) < WITHIN_SIGHT):
             break
         indices.append(found.mode - 1)
@@ -112,6 +116,23 @@ def _split(descent: Descent, worth: Sequence[float] = WORTH_A_SPLIT) -> Descent:
     saves = descent.cost(whole) - finer.cost(finer.settled()) > math.log(worth[0])
     # More than two for a mode would be tuned to the drawn bridges, and not to their scatter.
     return _split(finer, () if descent.retest.scattered else worth[1:]) if saves else descent
+
+
+def _pruned(descent: Descent) -> Descent:
+    """Without the dampers that do next to nothing, if the others can be retuned to do that too."""
+    whole, retest = descent.settled(), descent.retest
+    used, total = [one for one in whole if one.mass], sum(one.mass for one in whole)
+
+    def matters(one: Damper) -> bool:
+        rest = [other for other in used if other is not one]
+        return one.mass > SLIGHT * total or retest.worst(adding(retest.case, rest)) > 1 + SLIGHT
+
+    kept = [k for k, one in enumerate(whole) if one.mass and matters(one)]
+    if descent.effort < 1 or len(kept) in (0, len(used)):
+        return descent
+    fewer = Descent(retest, descent.caps[kept])
+    fewer.explore([whole[k] for k in kept])
+    return fewer if fewer.cost(fewer.settled()) < descent.cost(whole) + NEEDLESS else descent
 
 
 def _confirmed(descent: Descent, in_runs: Test) -> list[Damper] | Obstacle:
