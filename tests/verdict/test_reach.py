@@ -47,23 +47,55 @@ def test_nearly_equal_modes_fail_like_the_one_span_on_which_the_crowd_stands(her
     assert found.occupancy_density == pytest.approx(expected.occupancy_density, rel=0.02)
 
 
+def told(advice):
+    """The unstable bridges and the limit that the advice on the crowd's mass gives, if any."""
+    found = re.search(r"mass, (\d+) of .* limit of ([\d.]+) per", " ".join(advice))
+    return found and (int(found[1]), float(found[2]))
+
+
+def unstable_with_mass(case, density):
+    """How many drawn bridges have a growing motion up to 1.3 Hz, at this density or a lower."""
+    count, densities = 0, np.linspace(0, density, 41)[1:, None, None]
+    for f, m, z in drawn_bridges(case):
+        modes = [
+            mode(f * one.hertz, m * one.modal_mass, z * one.damping_ratio, one.shape.model_dump())
+            for one in case.bridge.modes
+        ]
+        mass, damping, stiffness, products = matrices(case.replace(bridge={"modes": modes}))
+        crowd = densities * case.bridge.area(case.stretch) * products
+        forces = np.dstack([stiffness + 0 * crowd, damping - 300 * crowd])
+        forces = -np.linalg.solve(mass + 70 * crowd, forces)
+        motion = np.eye(*forces.shape[1:], len(mass)) + 0 * forces
+        roots = np.linalg.eigvals(np.hstack([motion, forces]))
+        count += bool((roots.real[np.abs(roots.imag) <= 2 * np.pi * 1.3] > 0).any())
+    return count
+
+
+def one_span(hertz, mass, ratio):
+    return bridge(60, 3, mode(hertz, mass, ratio, bridges.half_wave(0, 60, 60)))
+
+
+def one_of_two_spans(ratio):
+    shapes = (one.shape.model_dump() for one in bridges.mixed(bridges.twins(60, 3, 1)).bridge.modes)
+    modes = (mode(1.21 + 0.03 * k, 29e4, ratio, shape) for k, shape in enumerate(shapes))
+    return bridge(120, 3, *modes).replace(crowd={"stretch": (0, 60)})
+
+
 @pytest.mark.parametrize(
-    ("hertz", "ratio", "told"), [(1.33, 0.004, True), (1.33, 0.02, False), (1.6, 0.004, False)]
+    "case",
+    [one_span(1.36, 24e4, 0.007), one_span(1.4, 6e4, 0.03), one_of_two_spans(0.013)],
+    ids=["by scatter", "by scatter and mass", "by gathering"],
 )
-def test_unstable_drawn_bridges_just_within_a_models_range_are_told_of(hertz, ratio, told):
-    case = bridge(80, 3, mode(hertz, 24e4, ratio), design_density=0.42, samples=100)
-    advice = crowdsway.check(case).advice
-    assert any("just above the equivalent damper's range" in one for one in advice) == told
+def test_bridges_that_are_unstable_only_with_the_crowds_mass_are_told_of(case):
+    found = crowdsway.check(case)
+    count, limit = told(found.advice)
+    assert found.models[0].limit is None or found.models[0].limit.density > 1
+    assert count == unstable_with_mass(case, 1.0)
+    assert unstable_with_mass(case, limit) == 0 < unstable_with_mass(case, limit + 0.011)
 
 
-def test_that_advice_counts_the_crowds_mass_and_names_a_shift_that_fails():
-    case = bridge(60, 3, mode(1.4, 6e4, 0.03), samples=100, governing=["HiVoSS"])
-    results = crowdsway.check(case)
-    told = next(one for one in results.advice if "just above the equivalent" in one)
-    share, lower = map(int, re.findall(r"(\d+) ?%", told))
-    f, m, z = np.transpose(drawn_bridges(case))
-    in_range = 1.4 * f / np.sqrt(1 + 70 * 90 / (6e4 * m)) <= 1.3
-    unstable = 4 * np.pi * 1.4 * f * 6e4 * m * 0.03 * z < 300 * 90
-    assert (results.verdict, share) == ("pass", (in_range & unstable).sum())
-    shifted = case.replace(bridge={"modes": [mode(1.4 * (1 - lower / 100), 6e4, 0.03)]})
-    assert crowdsway.check(shifted).verdict == "fail"
+@pytest.mark.parametrize(
+    "case", [one_span(1.33, 24e4, 0.02), one_span(1.6, 24e4, 0.004), one_of_two_spans(0.03)]
+)
+def test_others_get_no_such_advice(case):
+    assert (told(crowdsway.check(case).advice), unstable_with_mass(case, 1.0)) == (None, 0)

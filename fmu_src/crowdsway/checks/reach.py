@@ -46,8 +46,3 @@ class Reach:
         densities = np.maximum((self._hertz / hertz) ** 2 - 1, 0) / self._added
         entries = np.where(self._takes_part, densities[:, None], np.inf).min(axis=0)
         return np.where(self._moves, entries, np.inf).tolist()
-
-    def lowest(self, index: int, density: float) -> float:
-        """In Hz, the lowest motion that a mode is part of under a crowd."""
-        loaded = self._hertz / np.sqrt(1 + density * self._added)
-        return float(loaded[self._takes_part[:, index]].min())

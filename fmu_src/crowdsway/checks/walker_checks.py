@@ -42,12 +42,12 @@ class WalkerChecks:
     ) -> None:
         self.case, self.stretches, self.top = case, stretches, highest_density(case)
         self.most, self.models = max(JAM_DENSITY, self.top), walker_models(case)
-        self.reach = Reach(case, structure)
+        reach = Reach(case, structure)
         self.deciding = {
             model.name: ModelLimits(
                 model,
                 stretches,
-                self.reach.entries(model.reach),
+                reach.entries(model.reach),
                 self.top,
                 self.most,
                 verdict,

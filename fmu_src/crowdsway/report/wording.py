@@ -260,7 +260,7 @@ def remedies(remedy: Remedy, found: Findings) -> list[str]:
         kinds = listed([f"{count} {way}" for way, count in ways.items()])
         lines.append(f"{kinds} tuned mass dampers, of {total} kg in all.")
     if remedy.dampers:
-        lines[-1] += f" {tolerance(remedy, found)}"
+        lines[-1] = " ".join([lines[-1], tolerance(remedy, found), *remedy.advice])
     if remedy.dashpots:
         each = [
             f"{number(one.coefficient / 1000)} kN s/m, {one.direction}, at {site(one)}"

@@ -282,7 +282,8 @@ class Remedy(Record):
     `case` is the bridge with the tuned dampers and `dashpot_case` that with the dashpots; each is
     None if nothing practical was found. Unless `needs_confirmed`, no ratio that can be built is
     enough, and the needs are the highest tried. `obstacles` says why each of the three failed.
-    A remedy is `scattered` if a walker model has tried it on the drawn bridges.
+    A remedy is `scattered` if a walker model has tried it on the drawn bridges. `advice` is on the
+    bridge with the tuned dampers.
     """
 
     needs: list[Need]
@@ -296,6 +297,7 @@ class Remedy(Record):
     dashpot_case: dict[str, Any] | None = None
     obstacles: list[Obstacle] = []
     scattered: bool = True
+    advice: list[str] = []
 
 
 class SwayPoint(Record):

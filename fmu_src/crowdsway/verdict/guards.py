@@ -1,18 +1,17 @@
 """What is said beside a verdict: doubts, which forbid a pass, then advice and assumptions."""
 
-import math
-import statistics
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from crowdsway.case.schema import Case
 from crowdsway.case.slips import Slip
+from crowdsway.checks.crowds import rounded_down
 from crowdsway.checks.groups import bridge_class
 from crowdsway.checks.reach import Reach
-from crowdsway.checks.walker_checks import WalkerChecks
 from crowdsway.checks.walker_models import DAMPER, HIGHEST_DECIDED, RELATIVE
-from crowdsway.checks.walker_stability import StagedModel
+from crowdsway.checks.weighed_damper import WeighedDamper
+from crowdsway.errors import NotApplicableError
 from crowdsway.guides import highest_checked, hivoss, setra, uk_annex, uk_vertical
 from crowdsway.results.records import ModelResult
 from crowdsway.verdict.assessment import Assessment
@@ -78,8 +77,7 @@ def advice(given: Case, found: Assessment, models: Sequence[ModelResult]) -> Ite
     if any(row.guide == uk_annex.PROVISION.name and row.status == "assess" for row in found.rows):
         yield Note("provision", {})
     yield from _between_harmonics(found)
-    if found.walkers and not any(one.cannot_tell for one in models if one.name == DAMPER):
-        yield from _drawn_into_reach(found.walkers)
+    yield from with_crowd_mass(found)
     if given.bridge.dashpots:
         yield Note("dashpots", {})
 
@@ -98,27 +96,24 @@ def assumptions(given: Case, found: Assessment) -> Iterator[Note]:
         yield Note("comfort", {"guides": " and ".join(unsaid)})
 
 
-def _drawn_into_reach(walkers: WalkerChecks) -> Iterator[Note]:
-    """A model's range is judged on the bridge as given, yet more may lie within it on a drawn one.
-
-    For foot placement, its results on the higher modes tell this.
-    """
-    whole, design = walkers.deciding[DAMPER], walkers.case.assess.design_density
-    stable = [one for one, at in zip(whole.samples, whole.onsets, strict=True) if at[0] > design]
-    spare, reach = whole.tolerated + len(stable) - len(whole.samples), whole.model.reach or 0.0
-    missed = []
-    for one in stable if spare >= 0 else ():
-        entries = [one.modal_mass * at for at in walkers.reach.entries(reach / one.frequency)]
-        if more := [k for k in whole.swaying if entries[k] <= design < whole.entries[k]]:
-            model = replace(whole.model, beyond=whole.model.beyond / one.frequency)
-            drawn = StagedModel(model, whole.stretches, entries, design)
-            if drawn.growth(one, design, drawn.moving):
-                missed.append(min(more, key=entries.__getitem__))
-    if len(missed) > spare >= 0:
-        index, share = statistics.mode(missed), 1 - (len(stable) - len(missed)) / len(whole.samples)
-        lower = math.ceil(100 - 100 * reach / walkers.reach.lowest(index, design))
-        facts = {"hertz": walkers.case.bridge.modes[index].hertz, "reach": reach, "share": share}
-        yield Note("near reach", {"mode": index + 1, "lower": lower} | facts)
+def with_crowd_mass(found: Assessment) -> Iterator[Note]:
+    """Advice if the equivalent damper is met only without the crowd's mass, or out of its range."""
+    if not found.walkers:
+        return
+    massless, design = found.walkers.deciding[DAMPER], found.case.assess.design_density
+    weighed = WeighedDamper(massless)
+    with suppress(NotApplicableError):
+        if massless.density >= design and weighed.stages:
+            onsets = [density for density, _ in weighed.onsets]
+            if onsets[sample := weighed.weakest[weighed.tolerated]] <= design:
+                facts = {
+                    "mode": weighed.growing_mode(sample) + 1,
+                    "density": rounded_down(onsets[sample], 2),
+                    "unstable": sum(onset <= design for onset in onsets),
+                    "samples": len(onsets),
+                    "reach": massless.model.reach,
+                }
+                yield Note("crowd's mass", facts)
 
 
 def _between_harmonics(found: Assessment) -> Iterator[Note]:

@@ -13,6 +13,7 @@ from crowdsway.parallel import Progress, no_progress, part_of, small_matrices
 from crowdsway.remedy.search import find_remedy
 from crowdsway.report.assessment_page import report_page
 from crowdsway.report.assessment_tables import TABLES, assessment_tables
+from crowdsway.report.sentences import sentence
 from crowdsway.results.findings import FORMAT, Results
 from crowdsway.results.records import Envelope
 from crowdsway.study import bounce
@@ -25,6 +26,7 @@ from crowdsway.study.study import confirmation, runs_agree, tested_models
 from crowdsway.study.sway import sway_to_expect
 from crowdsway.study.workers import open_workers
 from crowdsway.verdict.assessment import Assessment
+from crowdsway.verdict.guards import with_crowd_mass
 from crowdsway.verdict.inputs import prepared
 from crowdsway.workflows.findings import findings
 
@@ -96,8 +98,12 @@ def _study(
                 given, found, reasons, partial(runs_agree, ensemble), part_of(progress, 0.6, 1)
             )
             if damped and damped.walkers:
-                shown = confirmation(ensemble, damped.walkers), envelope(damped.walkers)
-                remedy = remedy.model_copy(update={"confirmation": shown[0], "envelope": shown[1]})
+                shown = {
+                    "confirmation": confirmation(ensemble, damped.walkers),
+                    "envelope": envelope(damped.walkers),
+                    "advice": [sentence(given, note) for note in with_crowd_mass(damped)],
+                }
+                remedy = remedy.model_copy(update=shown)
     response = bounce.simulated_response(case, cores)
     seeds = ensemble.seeds if found.walkers else case.crowd.seeds(bounce.SEEDS)
     return Results(
