@@ -96,7 +96,7 @@ def test_the_north_span_fails_and_passes_with_its_remedy(folder, tmp_path):
     assert (remedied.verdict, remedied.remedy) == ("pass", None)
     (caution,) = results.remedy.advice
     assert caution in remedied.advice
-    assert "carries the crowd" in (folder / "report.html").read_text("utf-8")
+    assert "A stricter test" in (folder / "report.html").read_text("utf-8")
 
 
 def test_runs_leave_the_checks_answer_where_they_agree_with_it(folder):

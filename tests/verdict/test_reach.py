@@ -49,8 +49,8 @@ def test_nearly_equal_modes_fail_like_the_one_span_on_which_the_crowd_stands(her
 
 def told(advice):
     """The unstable bridges and the limit that the advice on the crowd's mass gives, if any."""
-    found = re.search(r"mass, (\d+) of .* limit of ([\d.]+) per", " ".join(advice))
-    return found and (int(found[1]), float(found[2]))
+    found = re.search(r"fails from ([\d.]+) per .* mass, (\d+) of", " ".join(advice))
+    return found and (int(found[2]), float(found[1]))
 
 
 def unstable_with_mass(case, density):

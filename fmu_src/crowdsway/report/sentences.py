@@ -24,10 +24,9 @@ _SENTENCES = {
     "of the two governs.",
     "high mode": "{limit} No crowd has been seen to make a mode above {highest:g} Hz sway, so this "
     "does not decide.",
-    "crowd's mass": "The equivalent damper, as a model of walkers, has no mass, and its range (up "
-    "to {reach:g} Hz) is judged on the bridge as given. If each drawn bridge carries the crowd's "
-    "mass, {unstable} of {samples} are unstable under the design crowd, and {mode} sets a limit of "
-    "{density:g} per m². The verdict does not count this: add damping if you cannot accept it.",
+    "crowd's mass": "A stricter test, which does not decide, fails from {density:g} per m² in "
+    "{mode}: under the equivalent damper with the design crowd's mass, {unstable} of {samples} "
+    "drawn bridges are unstable at up to {reach:g} Hz.",
     "informs": "{limit} This guide only informs.",
     "provision": "The UK annex's 2020 amendment asks that dampers can be fitted later.",
     "gap": "At {hertz:.3g} Hz, {mode} lies in the gap between HiVoSS's two harmonics, where that "
