@@ -20,6 +20,8 @@ That is about twice the tail of a clamped span, so an ordinary half wave is neve
 MOST_CUTS = 41
 CLOSEST_CUTS = 0.5
 """m."""
+ENDS_AT_ONCE = 256
+"""Thirty modes have thousands, and comparing all at once would take 80 MiB."""
 QUIET = 0.1
 """A lobe that moves less than this share of the liveliest may be left empty within a run."""
 CORE_SHARE = 0.98
@@ -90,7 +92,8 @@ class Lobes:
 def cuts_among(ends: Sequence[tuple[float, float]], stretch: Stretch) -> Floats:
     """A stretch's ends and the lobes' within it. If too close or too many, the liveliest stay."""
     at, weight = np.reshape(ends, (-1, 2)).T
-    votes = (np.abs(at[:, None] - at) < CLOSEST_CUTS) @ weight + weight
+    parts = np.array_split(at[:, None], 1 + at.size // ENDS_AT_ONCE)
+    votes = np.concatenate([(np.abs(part - at) < CLOSEST_CUTS) @ weight for part in parts]) + weight
     cuts = list(stretch)
     for position in dict.fromkeys(at[np.argsort(-votes, kind="stable")].round(3).tolist()):
         free = stretch[0] < position < stretch[1] and len(cuts) < MOST_CUTS
