@@ -121,6 +121,8 @@ def _split(descent: Descent, worth: Sequence[float] = WORTH_A_SPLIT) -> Descent:
 def _pruned(descent: Descent) -> Descent:
     """Without the dampers that do next to nothing, if the others can be retuned to do that too."""
     whole, retest = descent.settled(), descent.retest
+    if descent.effort < 1:
+        return descent
     used, total = [one for one in whole if one.mass], sum(one.mass for one in whole)
 
     def matters(one: Damper) -> bool:
@@ -128,7 +130,7 @@ def _pruned(descent: Descent) -> Descent:
         return one.mass > SLIGHT * total or retest.worst(adding(retest.case, rest)) > 1 + SLIGHT
 
     kept = [k for k, one in enumerate(whole) if one.mass and matters(one)]
-    if descent.effort < 1 or len(kept) in (0, len(used)):
+    if len(kept) in (0, len(used)):
         return descent
     fewer = Descent(retest, descent.caps[kept])
     fewer.explore([whole[k] for k in kept])
