@@ -36,12 +36,16 @@ def test_a_mode_counts_once_the_crowds_mass_puts_it_in_a_motion_within_reach(cas
         assert (entries[(energy > 0.1 * energy.sum(axis=0)).any(axis=1)] <= density).all()
 
 
+def one_of_two_spans(ratio, hertz=1.21, gap=0.03, mass=29e4, **assess):
+    shapes = (one.shape.model_dump() for one in bridges.mixed(bridges.twins(60, 3, 1)).bridge.modes)
+    modes = (mode(hertz + gap * k, mass, ratio, shape) for k, shape in enumerate(shapes))
+    return bridge(120, 3, *modes, **assess).replace(crowd={"stretch": (0, 60)})
+
+
 @pytest.mark.parametrize(("hertz", "mass", "ratio"), [(1.37, 8e4, 0.036), (1.56, 1e5, 0.012)])
 def test_nearly_equal_modes_fail_like_the_one_span_on_which_the_crowd_stands(hertz, mass, ratio):
     alone = bridge(60, 3, mode(hertz, mass / 2, ratio), governing=["HiVoSS"])
-    shapes = (one.shape.model_dump() for one in bridges.mixed(bridges.twins(60, 3, 1)).bridge.modes)
-    modes = [mode(hertz + 1e-4 * k, mass, ratio, shape) for k, shape in enumerate(shapes)]
-    both = alone.replace(bridge={"length": 120, "modes": modes}, crowd={"stretch": (0, 60)})
+    both = one_of_two_spans(ratio, hertz, 1e-4, mass, governing=["HiVoSS"])
     expected, found = crowdsway.check(alone), crowdsway.check(both)
     assert (expected.verdict, found.verdict) == ("fail", "fail")
     assert found.occupancy_density == pytest.approx(expected.occupancy_density, rel=0.02)
@@ -73,12 +77,6 @@ def unstable_with_mass(case, density):
 
 def one_span(hertz, mass, ratio):
     return bridge(60, 3, mode(hertz, mass, ratio, bridges.half_wave(0, 60, 60)))
-
-
-def one_of_two_spans(ratio):
-    shapes = (one.shape.model_dump() for one in bridges.mixed(bridges.twins(60, 3, 1)).bridge.modes)
-    modes = (mode(1.21 + 0.03 * k, 29e4, ratio, shape) for k, shape in enumerate(shapes))
-    return bridge(120, 3, *modes).replace(crowd={"stretch": (0, 60)})
 
 
 @pytest.mark.parametrize(
