@@ -44,6 +44,11 @@ class Candidate:
     flaw: str | None
     sound: bool
 
+    def chosen(self) -> DeckLine:
+        """Its line, which carries any flaw into the case as a caveat."""
+        caveat = self.flaw and f"This deck was chosen although {self.flaw}"
+        return replace(self.line, caveat=self.line.caveat or caveat)
+
     def describe(self, model: FeModel, up: Floats) -> str:
         """In a phrase."""
         line = self.line
@@ -96,11 +101,11 @@ def find_deck(model: FeModel, options: ImportOptions, metres: float) -> DeckLine
         ]
         if len([one for one in likely if any(one is other for other in whole)]) > 1:
             raise DeckQuestionError(model, up, candidates)
-        return whole[0].line if whole else through_points(model, frame, cloud, points, parapets)
+        return whole[0].chosen() if whole else through_points(model, frame, cloud, points, parapets)
     if len(likely) == 1 and not likely[0].flaw and options.deck is None:
         return likely[0].line
     if options.deck is not None and 1 <= options.deck <= len(candidates):
-        return candidates[options.deck - 1].line
+        return candidates[options.deck - 1].chosen()
     raise DeckQuestionError(model, up, candidates)
 
 
@@ -220,7 +225,6 @@ class _Search:
             None if self.named else goes_on(self.model, self.frame, line, edges),
         ]
         flaw = ", and ".join(filter(None, flaws)) or None
-        line = replace(line, caveat=flaw and f"This deck was chosen although {flaw}")
         return Candidate(line, width, is_floor and width > 0, flaw, not flaw)
 
 
