@@ -10,6 +10,7 @@ from pydantic import Field, StrictBool, StrictStr, TypeAdapter, field_validator,
 from crowdsway import limits
 from crowdsway.arrays import Floats
 from crowdsway.case.fields import NonNegative, Number, Positive, Section, problem
+from crowdsway.case.materials import DAMPING, damping_of
 from crowdsway.case.shapes import Line, Shape, Stretch, Width
 from crowdsway.choices import DIRECTIONS, Direction
 
@@ -38,7 +39,9 @@ class Mode(Section):
     frequency: Positive | None = Field(None, description="Hz")
     angular_frequency: Positive | None = Field(None, description="rad/s, instead of `frequency`")
     modal_mass: Positive = Field(description="kg, for the shape as given")
-    damping_ratio: NonNegative = Field(description="Share of critical: 0.0075 is 0.75 %")
+    damping_ratio: NonNegative = Field(
+        description='Share of critical: 0.0075 is 0.75 %. Or a material, such as `"steel"`'
+    )
     shape: Shape | None = Field(
         None,
         description='Lateral: `"sine"`, `"uniform"`, `{ half_waves }`, `{ file, column }` '
@@ -59,6 +62,16 @@ class Mode(Section):
     confirmed: StrictBool | None = Field(
         None, description="`true` if an unusual damping ratio or modal mass is meant"
     )
+
+    @field_validator("damping_ratio", mode="before")
+    @classmethod
+    def _of_a_material(cls, data: Any) -> Any:
+        if not isinstance(data, str):
+            return data
+        if (ratio := damping_of(data)) is None:
+            known = ", ".join(DAMPING)
+            raise problem("", f"must be a number, or one of: {known}; got {data!r:.60}")
+        return ratio
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

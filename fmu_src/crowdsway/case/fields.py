@@ -1,6 +1,7 @@
 """The building blocks of the case schema."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable
 from typing import Annotated, Any, Self
 
@@ -27,6 +28,20 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     options = list(known)
     close = difflib.get_close_matches(word.lower(), options, n=1)
     return f"did you mean {close[0]!r}?" if close else f"expected one of: {', '.join(options)}"
+
+
+def letters(text: str) -> str:
+    """A name without its letter case, spaces, signs and accents."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text))).casefold()
+
+
+def one_of(kind: str, name: Any, known: Iterable[str], key: str = "") -> str:
+    """The known name with the same `letters`. Any other gets the list of choices."""
+    options = list(dict.fromkeys(known))
+    for option in options:
+        if isinstance(name, str) and letters(option) == letters(name):
+            return option
+    raise problem(key, f"unknown {kind} {name!r:.60}; expected one of: {', '.join(options)}")
 
 
 def refuse_unknown(keys: Iterable[str], known: Iterable[str]) -> None:

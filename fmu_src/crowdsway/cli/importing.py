@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -17,7 +17,8 @@ def import_modes(
     ],
     out: Out,
     damping: Annotated[
-        str, typer.Option(help="Damping ratio: one, or one for each kept mode, as 0.005,0.007.")
+        str,
+        typer.Option(help="Ratio or material, for all modes or each kept: steel, or 0.005,0.007."),
     ] = "",
     modal_mass: Annotated[
         str, typer.Option(help="Likewise, for the shapes as exported; 1 if mass-normalised.")
@@ -74,7 +75,7 @@ def import_modes(
     from crowdsway.workflows.import_modes import import_modes
 
     options = ImportOptions(
-        damping=_numbers(damping, "--damping"),
+        damping=_ratios(damping),
         modal_mass=_numbers(modal_mass, "--modal-mass"),
         length_unit=length_unit,
         mass_unit=mass_unit,
@@ -110,6 +111,15 @@ def import_modes(
         *summaries.conversion(found),
         f"Wrote {data['case']} and its shapes. Look at case-shapes.png.",
     )
+
+
+def _ratios(text: str) -> list[Any]:
+    """A word is left to stand for a material."""
+    return [
+        item if item.strip()[:1].isalpha() else _numbers(item, "--damping")[0]
+        for item in text.split(",")
+        if item
+    ]
 
 
 def _numbers(text: str, option: str) -> list[float]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from crowdsway.arrays import Floats, plain
+from crowdsway.case.materials import DAMPING, damping_of
 from crowdsway.errors import InputError
 from crowdsway.tables.units import unit_key
 
@@ -14,10 +15,10 @@ from crowdsway.tables.units import unit_key
 class ImportOptions:
     """What the files do not say. Each is the option of the same name of `import-modes`.
 
-    `damping` and `modal_mass` hold one value for all modes, or one for each mode that is kept. At
-    most one of `deck`, `deck_nodes`, `deck_points` and `deck_set` names the deck, except that
-    `deck` can pick within a `deck_set`. `deck_points` are in the model's own length unit; `width`,
-    `walkway_offset` and `walkway_height` are in m.
+    `damping` and `modal_mass` hold one value for all modes, or one for each mode that is kept; a
+    damping ratio may be the name of a material. At most one of `deck`, `deck_nodes`, `deck_points`
+    and `deck_set` names the deck, except that `deck` can pick within a `deck_set`. `deck_points`
+    are in the model's own length unit; `width`, `walkway_offset` and `walkway_height` are in m.
     """
 
     damping: Sequence[float] = ()
@@ -42,8 +43,10 @@ class ImportOptions:
     def __post_init__(self) -> None:
         for name, given in vars(self).items():
             value = plain(given)
-            if name in ("damping", "modal_mass") and isinstance(value, int | float):
+            if name in ("damping", "modal_mass") and isinstance(value, int | float | str):
                 value = [value]
+            if name == "damping":
+                value = list(map(_ratio, value))
             if name == "deck_nodes" and isinstance(value, list | tuple | range):
                 value = ",".join(map(str, value))
             object.__setattr__(self, name, value)
@@ -58,6 +61,16 @@ class ImportOptions:
             raise InputError(f"--width: must be above 0; got {self.width}")
         if self.walkway_offset and not self.width:
             raise InputError("--walkway-offset: give the walkway's --width too")
+
+
+def _ratio(damping: float | str) -> float:
+    ratio = damping_of(damping) if isinstance(damping, str) else damping
+    if ratio is None:
+        known = ", ".join(DAMPING)
+        raise InputError(
+            f"--damping: must be numbers separated by commas, or one of: {known}; got {damping!r}"
+        )
+    return ratio
 
 
 def named_unit(name: str | None, units: Mapping[str, float], option: str) -> float | None:
