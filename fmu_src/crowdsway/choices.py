@@ -7,6 +7,8 @@ from crowdsway.errors import InputError
 Engine = Literal["native", "python"]
 Direction = Literal["lateral", "vertical", "longitudinal"]
 DIRECTIONS: tuple[Direction, ...] = get_args(Direction)
+Comfort = Literal["maximum", "medium", "minimum"]
+COMFORT_LEVELS: tuple[Comfort, ...] = get_args(Comfort)
 Input = Literal["acceleration", "velocity", "displacement"]
 Units = Literal["si", "mm-t-s", "mm-kg-ms", "in-lbf-s"]
 Platforms = Literal["host", "all"]

@@ -1,7 +1,6 @@
 """The `[assess]` table, and the guide values that it may override."""
 
 import math
-import unicodedata
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
@@ -12,28 +11,45 @@ from crowdsway.case.fields import (
     NonNegative,
     Positive,
     Section,
+    one_of,
     problem,
     refuse_unknown,
-    suggestion,
 )
-from crowdsway.guides import CHECKS, GROUP_CHECKS, uk_annex, uk_vertical
-from crowdsway.guides.guide import Check, Criteria
+from crowdsway.case.situations import DENSEST, Situation, unaliased
+from crowdsway.guides import CHECKS, GROUP_CHECKS, hivoss, setra, uk_annex, uk_vertical
+from crowdsway.guides.bases import BASES, EUROCODE, EUROCODE_CHECKS
+from crowdsway.guides.guide import Check, Criteria, GuideCheck
 from crowdsway.guides.values import GuideValue, listed, shipped_values
 
 Scatter = Annotated[float, Field(strict=True, ge=0, le=1)]
 SiteFactor = Annotated[float, Field(strict=True, ge=0.5, le=1.6)]
 OVERRIDDEN = "set by the case"
-_UK_CROWDS = [check for check in CHECKS if uk_annex.NAME in (check.name, check.part_of)]
+DESIGN_CROWD = "Design crowd"
+SPARSE = 0.1
+"""Persons/m² that the walker models are asked to carry in the UK's class A, which has no crowd."""
+_KNOWN: dict[str, Check] = {check.name: check for check in (*CHECKS, *GROUP_CHECKS)}
 
 
 class Assessment(Section):
     """What `check` and `assess` design for, and how unsure the bridge's data are."""
 
-    design_density: Positive = Field(1.0, le=5.4, description="Walkers per m² to design for")
+    basis: StrictStr | None = Field(
+        None, description=f"The one guide that decides: {', '.join(BASES)}; else all"
+    )
+    situations: tuple[Situation, ...] | None = Field(
+        None, max_length=limits.SITUATIONS, description="See below; else the design crowd alone"
+    )
+    design_density: Positive = Field(
+        1.0,
+        le=DENSEST,
+        description="Walkers per m² to design for; with situations, the densest or more",
+    )
     probability: Positive = Field(
         0.05, lt=1, description="Accepted chance of instability or discomfort"
     )
-    comfort_limit: Positive = Field(0.30, description="m/s² that the design crowd may reach")
+    comfort_limit: Positive = Field(
+        0.30, description="m/s² that the walker models may reach; under a basis it only informs"
+    )
     damping_scatter: Scatter = Field(0.25, description="Standard deviation of log damping ratio")
     frequency_scatter: Scatter = Field(0.03, description="Standard deviation of log frequency")
     mass_scatter: Scatter = Field(0.05, description="Standard deviation of log modal mass")
@@ -41,7 +57,7 @@ class Assessment(Section):
         100, description="Bridges and crowds drawn for each model and crowd size"
     )
     governing: tuple[StrictStr, ...] | None = Field(
-        None, description="The guides that decide, by their names in the report; else all"
+        None, description="Instead of `basis`: several guides that decide, by their names"
     )
     comfort_classes: dict[str, StrictStr] | None = Field(
         None, description="A comfort class for a guide, whose bound is then its limit"
@@ -68,23 +84,26 @@ class Assessment(Section):
         default_factory=dict, description="Guide values to replace, by name"
     )
 
+    @field_validator("basis")
+    @classmethod
+    def _known_basis(cls, name: str | None) -> str | None:
+        return None if name is None else one_of("basis", name, BASES)
+
     @field_validator("governing")
     @classmethod
     def _known_guides(cls, names: tuple[str, ...] | None) -> tuple[str, ...] | None:
-        return names and tuple(_guide(name).name for name in names)
+        return names and tuple(one_of("guide", name, _KNOWN) for name in names)
 
     @field_validator("comfort_classes")
     @classmethod
     def _known_classes(cls, given: dict[str, str] | None) -> dict[str, str] | None:
         chosen = {}
         for name, level in (given or {}).items():
-            guide, level = _guide(name), {"mean": "medium"}.get(level.lower(), level.lower())
+            guide = _KNOWN[one_of("guide", name, _KNOWN)]
             if not guide.comfort_classes:
                 raise problem(name, "this guide has no comfort classes")
-            if level not in guide.comfort_classes:
-                hint = suggestion(level, guide.comfort_classes)
-                raise problem(name, f"unknown comfort class {level!r}; {hint}")
-            chosen[guide.name] = level
+            known = guide.comfort_classes
+            chosen[guide.name] = one_of("comfort class", unaliased(level), known, name)
         return chosen or None
 
     @field_validator("damper_positions", mode="before")
@@ -116,22 +135,93 @@ class Assessment(Section):
             raise problem("damper_positions", "each [from, to] must start with the smaller")
         return self
 
+    @model_validator(mode="after")
+    def _one_basis(self) -> Self:
+        if self.basis and self.governing is not None:
+            raise problem(
+                "basis", "give either basis (one guide decides) or governing (several do), not both"
+            )
+        if self.situations and {hivoss.NAME, setra.NAME} & {*(self.comfort_classes or ())}:
+            raise problem("comfort_classes", "with situations, give the comfort in each of them")
+        names = [one.name.strip() for one in self.situations or ()]
+        for index, name in enumerate(names):
+            if name in names[:index]:
+                raise problem(f"situations.{index}.name", "each situation needs its own name")
+        asked = [one.density for one in self.situations or ()]
+        if self.basis and (crowd := self.class_density) is not None:
+            asked.append(crowd or SPARSE)
+        if asked:
+            # Set past the frozen model, so that `model_fields_set` still tells if it was given.
+            given = self.design_density * ("design_density" in self.model_fields_set)
+            self.__dict__["design_density"] = max(given, *asked)
+        return self
+
+    @property
+    def checks(self) -> list[GuideCheck]:
+        """Every check of a crowd, whether it decides or informs."""
+        if self.basis != EUROCODE:
+            return CHECKS
+        return [*EUROCODE_CHECKS, *(check for check in CHECKS if check.name != hivoss.NAME)]
+
     def governs(self, guide: Check) -> bool:
         """Whether a check decides the verdict. Naming a guide picks all its checks."""
-        return self.governing is None or bool({guide.name, guide.part_of} & {*self.governing})
+        chosen = (self.basis,) if self.basis else self.governing
+        return chosen is None or bool({guide.name, guide.part_of} & {*chosen})
 
-    def density_for(self, source: str) -> float:
-        """The crowd that a guide or a walker model must carry. A stated UK class brings its own."""
-        if not self.bridge_class or not any(source == one.name for one in _UK_CROWDS):
-            return self.design_density
+    def loads_by(self, guide: Check) -> bool:
+        """Whether its figures stand for the situations. A basis that has no load borrows one."""
+        return self.governs(guide) or bool(self.basis and BASES[self.basis].borrowed == guide.name)
+
+    @property
+    def class_density(self) -> float | None:
+        """The crowd of a stated UK class, unless another guide is the basis."""
+        if not self.bridge_class or self.basis not in (None, uk_annex.NAME):
+            return None
         crowds = self.guide_values["uk_densities"].values
-        return max(self.design_density, crowds[uk_vertical.CLASSES.index(self.bridge_class)])
+        return crowds[uk_vertical.CLASSES.index(self.bridge_class)]
+
+    @property
+    def crowds(self) -> list[Situation]:
+        """The stated situations, or else the design crowd; then that of a stated UK class."""
+        found, own = list(self.situations or ()), self.class_density
+        if not found and (own is None or not self.basis or self.design_density > max(own, SPARSE)):
+            guide = setra.NAME if self.basis == setra.NAME else hivoss.NAME
+            level = (self.comfort_classes or {}).get(guide, "medium")
+            found = [self._situation(DESIGN_CROWD, self.design_density, level)]
+        is_covered = any(
+            own == one.density or (not self.basis and own < one.density) for one in found if own
+        )
+        if own and not is_covered and self.governs(uk_annex.STABILITY):
+            found.append(self._situation(f"Crowd of class {self.bridge_class}", own, "medium"))
+        return found
+
+    def density_for(self, check: Check | None = None) -> float:
+        """The crowd that a guide's check must carry, or else a walker model.
+
+        Comfort is asked only in the situations. A stated UK class brings its own crowd.
+        """
+        if check is None:
+            return self.design_density
+        crowds = [one.density for one in self.crowds if one.density <= self.design_density]
+        asked = self.design_density if check.for_stability else max(crowds, default=0.0)
+        is_british = uk_annex.NAME in (check.name, check.part_of)
+        return max(asked, is_british * (self.class_density or 0.0))
 
     @property
     def criteria(self) -> Criteria:
         """What the guides' checks need of this table."""
         values = {name: entry.values for name, entry in self.guide_values.items()}
-        return Criteria(values, self.comfort_classes or {}, math.prod(self.site_factors or ()))
+        asked = self.situations or (self.crowds if self.basis else ())
+        return Criteria(
+            values,
+            self.comfort_classes or {},
+            math.prod(self.site_factors or ()),
+            tuple((one.density, one.comfort) for one in asked),
+        )
+
+    @staticmethod
+    def _situation(name: str, density: float, comfort: Any) -> Situation:
+        return Situation.model_construct(name=name, density=density, comfort=comfort)
 
     @property
     def guide_values(self) -> dict[str, GuideValue]:
@@ -140,17 +230,3 @@ class Assessment(Section):
             name: replace(shipped_values()[name], values=values, status=OVERRIDDEN)
             for name, values in self.guides.items()
         }
-
-
-def _guide(name: str) -> Check:
-    """A guide by its name, whatever the case, spaces and accents."""
-
-    def letters(text: str) -> str:
-        return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text))).casefold()
-
-    known: list[Check] = [*CHECKS, *GROUP_CHECKS]
-    for guide in known:
-        if letters(guide.name) == letters(name):
-            return guide
-    names = ", ".join(dict.fromkeys(guide.name for guide in known))
-    raise problem("", f"unknown guide {name!r}; expected one of: {names}")

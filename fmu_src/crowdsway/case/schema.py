@@ -132,6 +132,8 @@ class Case(Section):
         """`replace` without its warnings."""
         # Tables that stay as they are need not be checked again.
         data = dict(self) | self.model_dump(mode="json", exclude_none=True, include=set(tables))
+        if "assess" in tables and "design_density" not in self.assess.model_fields_set:
+            del data["assess"]["design_density"]  # It follows the situations, which may change.
         if isinstance(tables.get("crowd"), dict) and tables["crowd"].keys() & {
             "walkers",
             "density",

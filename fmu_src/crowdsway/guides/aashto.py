@@ -7,6 +7,7 @@ import numpy as np
 from crowdsway.guides import hivoss
 from crowdsway.guides.guide import Criteria, Crowding, GuideCheck, Outcome, Resonance
 
+NAME = "AASHTO"
 KIP = 453.59237
 """kg."""
 
@@ -17,7 +18,7 @@ def lateral(mode: Resonance, crowd: Crowding, criteria: Criteria) -> Outcome:
 
 
 LATERAL = GuideCheck(
-    "AASHTO",
+    NAME,
     lateral,
     hivoss.traffic,
     value_prefixes=("aashto_frequency",),

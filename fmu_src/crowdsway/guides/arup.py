@@ -25,5 +25,6 @@ LATERAL = GuideCheck(
     quantity="critical number N",
     relation=">",
     by_span=False,
+    for_stability=True,
     remark=lambda frequency, _, __, criteria: outside(frequency, criteria.values["arup_range"]),
 )

@@ -4,13 +4,13 @@ Checks work on arrays, with one entry for each crowd and each resonance that is 
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Self
 
 import numpy as np
 
-from crowdsway.arrays import Floats, Mask
-from crowdsway.choices import Direction
+from crowdsway.arrays import Floats, Integers, Mask
+from crowdsway.choices import COMFORT_LEVELS, Comfort, Direction
 
 ACCELERATION = "acceleration, m/s²"
 
@@ -48,16 +48,27 @@ class Crowding:
 class Criteria:
     """A case's guide values by name, and the comfort class that it picks for a guide.
 
-    `site_factor` is the product of the UK annex's k1 to k4.
+    `site_factor` is the product of the UK annex's k1 to k4. `situations` pairs densities with
+    comfort levels, and then stands in place of those classes.
     """
 
     values: Mapping[str, tuple[float, ...]]
     comfort_classes: Mapping[str, str]
     site_factor: float = 1.0
+    situations: tuple[tuple[float, Comfort], ...] = ()
 
     def __getitem__(self, name: str) -> float:
         """A value that is a single number."""
         return self.values[name][0]
+
+    def level_at(self, density: Floats) -> Integers:
+        """The index of the best comfort that a situation as dense or denser asks for.
+
+        A crowd grows through every lower density. Past the densest situation, its level holds.
+        """
+        densities, levels = zip(*sorted(self.situations), strict=True)
+        best = np.minimum.accumulate([COMFORT_LEVELS.index(one) for one in levels[::-1]])[::-1]
+        return best[np.searchsorted(densities, np.minimum(density, densities[-1]))]
 
 
 @dataclass(frozen=True)
@@ -89,7 +100,8 @@ class Check:
     """One check of one guide, on the motion in a `direction` under a `load` in one.
 
     `formula` and `validity` are filled in with the guide values, and the values whose names start
-    with one of `value_prefixes` give its sourcing.
+    with one of `value_prefixes` give its sourcing. One `for_stability` guards against lock-in or
+    runaway sway, and the others against discomfort.
     """
 
     name: str = field(kw_only=False)
@@ -102,6 +114,7 @@ class Check:
     part_of: str | None = None
     direction: Direction = "lateral"
     load: Direction = "lateral"
+    for_stability: bool = False
 
     @property
     def directions(self) -> dict[str, Any]:
@@ -133,6 +146,15 @@ class GuideCheck(Check):
                 ratio = np.divide(outcome.limit, outcome.result) * (1 + 1e-15)
         return np.where(outcome.applies, ratio, 0.0)
 
+    def without_comfort(self) -> Self:
+        """The same check against its lock-in level, whatever comfort is asked."""
+
+        def evaluate(resonance: Resonance, crowd: Crowding, criteria: Criteria) -> Outcome:
+            bare = replace(criteria, comfort_classes={}, situations=())
+            return self.evaluate(resonance, crowd, bare)
+
+        return replace(self, evaluate=evaluate)
+
 
 @dataclass(frozen=True)
 class Load:
@@ -156,7 +178,8 @@ Force = tuple[Mask, Floats, dict[str, Floats]]
 class Bound:
     """A guide's limit on the acceleration in one direction, by the crowd's density.
 
-    It holds below the frequency in the guide value named `below`, or else at any.
+    It holds below the frequency in the guide value named `below`, or else at any. One that
+    `locks_in` is the level from which walkers fall into step with the deck.
     """
 
     direction: Direction
@@ -165,6 +188,7 @@ class Bound:
     validity: str
     below: str | None = None
     remark: Callable[[float, float, float, Criteria], str] = no_remark
+    locks_in: bool = False
 
     def covers(self, frequency: Floats | float, criteria: Criteria) -> Mask:
         """Where it holds."""
@@ -193,6 +217,7 @@ def acceleration_check(name: str, load: Load, bound: Bound, **keys: Any) -> Guid
         remark=bound.remark,
         direction=bound.direction,
         load=load.direction,
+        for_stability=bound.locks_in,
         **keys,
     )
 

@@ -44,8 +44,7 @@ VERTICAL = Load(
     traffic,
     ("hivoss_vertical_force", "hivoss_vertical_psi", "hivoss_vertical_second", *_SHARED),
     FORMULA,
-    "Resonances from {hivoss_vertical_psi[0]:g} to {hivoss_vertical_second_psi[3]:g} Hz. Annex G "
-    "of EN 1991-2:2023 has the same load; its CL3 is maximum comfort here, and CL2 medium",
+    "Resonances from {hivoss_vertical_psi[0]:g} to {hivoss_vertical_second_psi[3]:g} Hz",
 )
 LONGITUDINAL = Load(
     "longitudinal",

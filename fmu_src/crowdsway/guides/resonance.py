@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from crowdsway.arrays import Floats
-from crowdsway.choices import Direction
+from crowdsway.choices import COMFORT_LEVELS, Direction
 from crowdsway.guides.guide import (
     Bound,
     Criteria,
@@ -17,7 +17,6 @@ from crowdsway.guides.guide import (
     acceleration_check,
 )
 
-COMFORT_CLASSES = ("maximum", "medium", "minimum")
 FORMULA = (
     "a = P ψ n′ R; n′ = {hivoss_equivalent[0]:g} √(ζ n) under 1 person/m², "
     "else {hivoss_equivalent[1]:g} √n"
@@ -52,7 +51,7 @@ def comfort_checks(guide: str, prefix: str, loads: Sequence[Load]) -> list[Guide
             guide,
             load,
             _comfort(guide, prefix, read.direction, load.direction == read.direction == "lateral"),
-            comfort_classes=COMFORT_CLASSES,
+            comfort_classes=COMFORT_LEVELS,
         )
         for load in loads
         for read in loads
@@ -64,17 +63,24 @@ def _comfort(guide: str, prefix: str, direction: Direction, locks_in: bool) -> B
     bounds = f"{prefix}{'_vertical' * (direction == 'vertical')}_comfort"
     lock_in = f"{prefix}_lock_in"
 
-    def limit(_: Floats, criteria: Criteria) -> float:
+    def limit(density: Floats, criteria: Criteria) -> Floats | float:
+        if criteria.situations:
+            asked = np.take(criteria.values[bounds], criteria.level_at(density))
+            return np.minimum(asked, criteria[lock_in]) if locks_in else asked
         chosen = criteria.comfort_classes.get(guide)
         if locks_in and not chosen:
             return criteria[lock_in]
-        return criteria.values[bounds][COMFORT_CLASSES.index(chosen or "medium")]
+        return criteria.values[bounds][COMFORT_LEVELS.index(chosen or "medium")]
 
     def remark(_: float, __: float, acceleration: float, criteria: Criteria) -> str:
         reached = int(np.searchsorted(criteria.values[bounds], acceleration))
         locks = ", above lock-in" * (locks_in and acceleration > criteria[lock_in])
-        return f"{(*COMFORT_CLASSES, 'unacceptable')[reached]} comfort{locks}"
+        return f"{(*COMFORT_LEVELS, 'unacceptable')[reached]} comfort{locks}"
 
-    usual = "the start of lock-in" if locks_in else "that of medium comfort"
-    validity = f"The limit is {usual}, unless the case picks a comfort class"
-    return Bound(direction, limit, (bounds, *[lock_in] * locks_in), validity, remark=remark)
+    validity = (
+        "The limit is the start of lock-in. Without a basis, a comfort class replaces it"
+        if locks_in
+        else "The limit is that of the comfort asked for, or else of medium comfort"
+    )
+    prefixes = bounds, *[lock_in] * locks_in
+    return Bound(direction, limit, prefixes, validity, remark=remark, locks_in=locks_in)

@@ -63,7 +63,8 @@ def borrowed(direction: str, classes: Callable[[Criteria], list[Traffic]]) -> Lo
     def larger(resonance: Resonance, crowd: Crowding, criteria: Criteria) -> Force:
         first, second = (load.force(resonance, crowd, criteria) for load in (own, other))
         force = np.maximum(first[1], second[1])
-        return first[0] | second[0], force, {"F": force}
+        parts = {k: np.where(force == first[1], v, second[2][k]) for k, v in first[2].items()}
+        return first[0] | second[0], force, {"F": force} | parts
 
     formula = "a = F R; F is the larger of HiVoSS's and Sétra's P ψ n′"
     return Load(own.direction, larger, classes, (), formula, "It gives no load of its own")

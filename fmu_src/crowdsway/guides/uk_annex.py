@@ -57,6 +57,7 @@ STABILITY = GuideCheck(
     relation=">",
     by_span=False,
     remark=_remark,
+    for_stability=True,
 )
 AMENDMENT = "UK 2020 acceleration"
 LATERAL = Bound(

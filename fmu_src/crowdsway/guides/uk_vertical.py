@@ -78,8 +78,7 @@ GROUPS = [
         value_prefixes=(f"uk_{gait}", "uk_gamma", *bound.value_prefixes),
         formula="F = F₀ k(f) √(1 + γ (N - 1)) sin 2π f t, crossing either way on the worst line, "
         f"in a time history; F₀ = {{uk_{gait}_force[0]:g}} N at {{uk_{gait}_speed[0]:g}} m/s",
-        validity=f"{bound.validity}. A group does not depend on the crowd's density, so one that "
-        "fails leaves no occupancy",
+        validity=f"{bound.validity}. A group does not depend on the crowd's density",
         part_of=NAME,
         direction=bound.direction,
         load="vertical",
