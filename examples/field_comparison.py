@@ -12,7 +12,7 @@ import numpy as np
 
 import crowdsway
 from crowdsway import Case
-from crowdsway.checks.walker_models import walker_models
+from crowdsway.checks.walker_models import deciding_models, informing_models
 
 NORTH, CENTRE, RETROFITTED = (
     crowdsway.load_case(f"millennium-{name}") for name in ("north", "centre", "retrofitted")
@@ -30,7 +30,9 @@ class Observation(NamedTuple):
 
 
 def models(case: Case) -> dict[str, Case]:
-    found = {model.name: model.case for model in walker_models(case)}
+    deciding = deciding_models(case)
+    models = *deciding[:3], *informing_models(case), *deciding[3:]
+    found = {model.name: model.case for model in models}
     return found | {"Step timing": found["Foot placement, relative"].with_gait("step-timing")}
 
 

@@ -117,7 +117,9 @@ def test_a_remedys_thinner_table_has_every_crowd_that_comes_near_a_limit(case, d
     whole = found.guides.table("lateral", found.guides.densities(density))
     worst = np.full((2, len(found.guides.loads["lateral"].places)), 0.7)
     for row, trials in zip(worst, (thin, whole), strict=True):
-        used = guide_checks.governing_utilisation(found.case, "lateral", trials)
+        used = guide_checks.utilisation(
+            found.case, guide_checks.deciding(found.case, "lateral"), trials
+        )
         np.maximum.at(row, trials["place"], used)
     assert worst[0] == pytest.approx(worst[1], rel=1e-4)
 

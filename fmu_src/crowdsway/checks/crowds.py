@@ -5,7 +5,6 @@ from decimal import ROUND_DOWN, Context, Decimal
 
 from crowdsway.case.schema import Case
 from crowdsway.case.shapes import Stretch
-from crowdsway.guides import CHECKS
 from crowdsway.results.records import Cause, Limit
 
 HEADROOM = 1.5
@@ -28,7 +27,7 @@ def people(case: Case, density: float, stretch: Stretch | None = None) -> int:
 def highest_density(case: Case) -> float:
     """Where the search for a limit ends."""
     settings = case.assess
-    required = (settings.density_for(one.name) for one in CHECKS if settings.governs(one))
+    required = (one.density for one in settings.crowds)
     return max(HEADROOM * settings.design_density, case.crowd.density or 0.0, *required)
 
 
@@ -40,9 +39,10 @@ def rounded_down(value: float, figures: int = 4) -> float:
 def limit_at(
     case: Case, density: float, source: str, cause: Cause, mode: int, stretch: Stretch
 ) -> Limit:
-    """A limit with the people that it means."""
+    """A limit with the people that it means. It is not rounded to below a crowd that it meets."""
     design = case.assess.design_density
-    density = max(rounded_down(density), design if density >= design else 0.0)
+    asked = [design, *(one.density for one in case.assess.crowds)]
+    density = max([rounded_down(density), *(one for one in asked if one <= density)])
     return Limit(
         density=density,
         walkers=people(case, density),
@@ -51,4 +51,5 @@ def limit_at(
         mode=mode,
         stretch=stretch,
         stretch_walkers=people(case, density, stretch),
+        required=design,
     )

@@ -1,9 +1,10 @@
 """The UK annex's walking groups and joggers, who cross at each resonance of the empty bridge."""
 
 import math
-from collections.abc import Iterator, Mapping
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -13,8 +14,8 @@ from crowdsway.guides import GROUP_CHECKS, uk_vertical
 from crowdsway.guides.guide import GroupCheck
 from crowdsway.results.records import Check
 from crowdsway.structure.lobes import Lobes
-from crowdsway.structure.moving_force import MovingForce
-from crowdsway.structure.resonances import Structure
+from crowdsway.structure.moving_force import MovingForce, Peaks
+from crowdsway.structure.resonances import LEAST_DAMPING, Structure
 
 NOTHING = 1e-6
 """m/s². Motion across the load that is less than this gets no row."""
@@ -30,18 +31,11 @@ class GroupRow:
     readings: Floats
 
 
-def bridge_class(case: Case) -> int:
-    """The index of the case's class, or else of the first whose crowd covers the design's."""
-    settings = case.assess
-    if settings.bridge_class:
-        return uk_vertical.CLASSES.index(settings.bridge_class)
-    return int(
-        np.searchsorted(settings.criteria.values["uk_densities"][:-1], settings.design_density)
-    )
-
-
 class Groups:
-    """`lobes` are those of each vertical mode. For `gauges`, see `MovingForce`."""
+    """`lobes` are those of each vertical mode. For `gauges`, see `MovingForce`.
+
+    `bridge_class` indexes the case's class, or else the first whose crowd covers the design's.
+    """
 
     def __init__(
         self,
@@ -51,7 +45,12 @@ class Groups:
         gauges: Floats | None = None,
     ) -> None:
         self.case, self.criteria, self.structure = case, case.assess.criteria, structure
-        self.lobes, self._peaks = lobes, cache(MovingForce(structure, gauges).peaks)
+        self.lobes, self._gauges, settings = lobes, gauges, case.assess
+        self.bridge_class = (
+            uk_vertical.CLASSES.index(settings.bridge_class)
+            if settings.bridge_class
+            else bisect_left(self.criteria.values["uk_densities"][:-1], settings.design_density)
+        )
         self._read = structure.walkway.coupled["vertical"]
         moving = structure.peaks(structure.empty.vectors)["vertical"] > 0
         moving &= ~structure.empty.between
@@ -59,11 +58,53 @@ class Groups:
             structure.empty.parts_among(structure.walkway.moves["vertical"]) & moving[:, None]
         )
 
-    def rows(self) -> list[Check]:
+    @cached_property
+    def peaks(self) -> Callable[[float, float], Peaks]:
+        """Under 1 N of a frequency that crosses at a speed."""
+        return cache(MovingForce(self.structure, self._gauges).peaks)
+
+    def size(self, gait: str) -> float:
+        """Of the group of the bridge's class."""
+        return self.criteria.values[f"uk_{gait}_sizes"][self.bridge_class]
+
+    def deciding(self) -> list[GroupCheck]:
+        """The groups that the bridge must carry, each by its vertical check."""
+        own = (one for one in GROUP_CHECKS if one.direction == one.load and self.size(one.gait))
+        return list(filter(self.case.assess.governs, own))
+
+    def on_one_span(self, row: Check) -> Check:
+        """A row's group on its mode alone, taken as a half sine on the liveliest lobe.
+
+        The amplitude obeys `A' + β A = β F sin Ωt / (2 ζ M)`, with `β = 2π f ζ` and `Ω = π v / S`.
+        """
+        mode, lobes = self.case.bridge.modes[row.mode - 1], self.lobes[row.mode - 1]
+        gait = next(one.gait for one in GROUP_CHECKS if one.name == row.guide)
+        ratio, span = max(mode.damping_ratio, LEAST_DAMPING), float(np.ptp(lobes.span))
+        inputs = self._force(gait, row.walkers, mode.hertz, ratio, row.inputs["S_eff"])
+        beta, omega = (
+            2 * np.pi * mode.hertz * ratio,
+            np.pi * self.criteria[f"uk_{gait}_speed"] / span,
+        )
+        time = np.linspace(0, np.pi / omega, 400)
+        rise = beta * np.sin(omega * time) + omega * (np.exp(-beta * time) - np.cos(omega * time))
+        built = float(beta * rise.max() / (beta**2 + omega**2))
+        result = built * inputs["F"] / (2 * ratio * row.modal_mass)
+        inputs |= {"S": span, "β": beta, "Ω": omega, "t": float(time[rise.argmax()]), "ρ": built}
+        found = {
+            "frequency": mode.hertz,
+            "damping_ratio": ratio,
+            "inputs": inputs,
+            "result": result,
+        }
+        used = result / (row.limit or math.inf)
+        found |= {"design": False, "utilisation": used, "status": "fail" if used > 1 else "pass"}
+        return row.model_copy(update=found | {"whole_deck_result": result})
+
+    def rows(self, groups: Sequence[GroupCheck]) -> list[Check]:
         """For each mode within reach and each class that has such a group, its worst resonance."""
         worst: dict[tuple[object, ...], Check] = {}
         for mode in self.lobes:
-            for check in (row.check for group in GROUP_CHECKS for row in self.at(mode, group)):
+            for check in (row.check for group in groups for row in self.at(mode, group)):
                 rival = worst.setdefault(key := (mode, check.title, check.traffic), check)
                 worst[key] = max(rival, check, key=lambda one: one.result or 0.0)
         return list(worst.values())
@@ -77,28 +118,26 @@ class Groups:
         peak = np.abs(self.structure.walkway.points["vertical"][mode]).max()
         for entry in np.flatnonzero(reached) if group.direction in self._read else ():
             hertz, ratio = float(found.hertz[entry]), min(float(found.ratio[entry]), 1.0)
-            peaks = self._peaks(hertz, criteria[f"uk_{gait}_speed"])
-            k = float(uk_vertical.frequency_factor(gait, hertz, criteria))
-            gamma = uk_vertical.group_gamma(span, ratio, criteria)
+            peaks = self.peaks(hertz, criteria[f"uk_{gait}_speed"])
             limit = float(group.bound.limit(np.zeros(()), criteria))
             for index, size in enumerate(criteria.values[f"uk_{gait}_sizes"]):
                 if not size:
                     continue
-                force = criteria[f"uk_{gait}_force"] * k * math.sqrt(max(1 + gamma * (size - 1), 0))
-                result = force * peaks.acceleration[group.direction]
+                inputs = self._force(gait, size, hertz, ratio, span)
+                result = inputs["F"] * peaks.acceleration[group.direction]
                 if group.direction != group.load and result < NOTHING:
                     continue
                 check = Check(
                     guide=group.name,
                     mode=mode + 1,
                     traffic=f"Class {uk_vertical.CLASSES[index]}",
-                    design=index == bridge_class(self.case),
+                    design=index == self.bridge_class,
                     with_crowd_mass=False,
                     walkers=size,
                     frequency=hertz,
                     modal_mass=bridge.modes[mode].modal_mass / peak**2,
                     damping_ratio=ratio,
-                    inputs={"k(f)": k, "γ": gamma, "S_eff": span, "F": force},
+                    inputs=inputs,
                     result=result,
                     limit=limit,
                     status="pass" if result <= limit else "fail",
@@ -110,4 +149,12 @@ class Groups:
                     whole_deck_result=result,
                     **group.directions,
                 )
-                yield GroupRow(check, force * peaks.readings)
+                yield GroupRow(check, inputs["F"] * peaks.readings)
+
+    def _force(
+        self, gait: str, size: float, hertz: float, ratio: float, span: float
+    ) -> dict[str, float]:
+        k = float(uk_vertical.frequency_factor(gait, hertz, self.criteria))
+        gamma = uk_vertical.group_gamma(span, ratio, self.criteria)
+        force = self.criteria[f"uk_{gait}_force"] * k * math.sqrt(max(1 + gamma * (size - 1), 0))
+        return {"k(f)": k, "γ": gamma, "S_eff": span, "F": force}

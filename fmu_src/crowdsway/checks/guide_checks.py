@@ -1,18 +1,19 @@
 """The guides' crowds on a bridge, and the density that each check allows."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from crowdsway.arrays import Floats
 from crowdsway.case.schema import Case
 from crowdsway.checks.crowds import limit_at
-from crowdsway.checks.trials import CrowdLoad, Crowds, Trials, judged
+from crowdsway.checks.trials import CrowdLoad, Crowds, Trials, judged, shifted
 from crowdsway.choices import Direction
-from crowdsway.guides import CHECKS
 from crowdsway.guides.guide import GuideCheck
-from crowdsway.results.records import Limit
+from crowdsway.results.records import Limit, titled
 from crowdsway.structure.resonances import Structure
 from crowdsway.structure.stretches import Stretches
 
@@ -40,30 +41,45 @@ class _Bracket:
     high: float
 
 
-def governing_utilisation(case: Case, direction: Direction, trials: Trials) -> Floats:
-    """In each trial of a load, the highest of all the checks that its crowd must meet."""
+def utilisation(case: Case, checks: Iterable[GuideCheck], trials: Trials) -> Floats:
+    """In each trial, the highest of those checks that its crowd must meet."""
     settings, criteria, found = case.assess, case.assess.criteria, np.zeros(trials.size)
-    for check in CHECKS:
-        if check.load == direction and check.otherwise == "fail" and settings.governs(check):
-            required = trials["density"] <= settings.density_for(check.name)
-            found = np.maximum(found, np.where(required, judged(check, trials, criteria)[1], 0.0))
+    for check in checks:
+        required = trials["density"] <= settings.density_for(check)
+        found = np.maximum(found, np.where(required, judged(check, trials, criteria)[1], 0.0))
     return found
 
 
-class GuideChecks:
-    """`loads` has a crowd load for each direction in which the deck moves."""
+def deciding(case: Case, direction: Direction) -> list[GuideCheck]:
+    """The checks of a load that can fail the bridge."""
+    own = (one for one in case.assess.checks if one.load == direction and one.otherwise == "fail")
+    return list(filter(case.assess.governs, own))
 
-    def __init__(self, case: Case, structure: Structure) -> None:
+
+class GuideChecks:
+    """`loads` has a crowd load for each direction in which the deck moves.
+
+    The trials are taken from others that are `like` these, with a factor on their frequencies. That
+    serves another basis on the same bridge, and a shift of frequency on one without devices.
+    """
+
+    def __init__(
+        self, case: Case, structure: Structure, like: tuple[Self, float] | None = None
+    ) -> None:
         self.case, self.structure, self.criteria = case, structure, case.assess.criteria
-        directions = structure.walkway.directions
-        self.stretches = {one: Stretches(structure, one, case.stretch) for one in directions}
+        directions, self._like = structure.walkway.directions, like
+        self.stretches: dict[Direction, Stretches] = (
+            like[0].stretches
+            if like
+            else {one: Stretches(structure, one, case.stretch) for one in directions}
+        )
         self.loads = {
             one: CrowdLoad(structure, one, stretches.places, self.criteria)
             for one, stretches in self.stretches.items()
         }
         self.checks = [
             check
-            for check in CHECKS
+            for check in case.assess.checks
             if check.load in directions and check.direction in self.loads[check.load].read
         ]
         self._tables: dict[Direction, dict[float, Trials]] = {one: {} for one in directions}
@@ -71,17 +87,25 @@ class GuideChecks:
 
     def densities(self, top: float) -> list[float]:
         """Those that are tried, up to one."""
+        step, marks = self._grid
+        marks = marks | {top, *(np.arange(1, top / step) * step).round(6).tolist()}
+        return sorted(density for density in marks if 0 < density <= top)
+
+    @cached_property
+    def _grid(self) -> tuple[float, set[float]]:
         settings, structure = self.case.assess, self.structure
         heaviest = structure.walkway.mass_ratio(self.case.stretch, structure.masses)
         heaviest *= self.criteria["person_mass"]
         step = DENSITY_STEP * max(1, int(MASS_STEP / DENSITY_STEP / max(heaviest, 1e-6)))
-        marks = {JUST_UNDER_ONE, 1.0, top, settings.design_density}
+        marks = {JUST_UNDER_ONE, 1.0, settings.design_density}
+        marks |= {one.density for one in settings.crowds}
         marks |= {one.density for check in self.checks for one in check.traffic(self.criteria)}
-        marks |= set((np.arange(1, top / step) * step).round(6).tolist())
-        return sorted(density for density in marks if 0 < density <= top)
+        return step, marks
 
     def table(self, direction: Direction, densities: Sequence[float]) -> Trials:
         """The trials of a load at these densities on every place, empty and loaded."""
+        if self._like:
+            return shifted(self._like[0].table(direction, densities), self._like[1])
         load, known = self.loads[direction], self._tables[direction]
         if new := sorted(set(densities) - known.keys()):
             trials = load.both_ways(load.everywhere(new))
@@ -95,14 +119,18 @@ class GuideChecks:
         come near a limit get the rest.
         """
         load, densities = self.loads[direction], self.densities(top)
-        if len(load.places) <= FEW_PLACES:
+        if (
+            len(load.places) <= FEW_PLACES
+            or self._like
+            or {*densities} <= {*self._tables[direction]}
+        ):
             return self.table(direction, densities)
         if (key := (direction, top, sure)) not in self._worst:
             some = {*densities[::-COARSER], *{JUST_UNDER_ONE} & {*densities}}
             crowds, rest = load.everywhere(sorted(some)), sorted({*densities} - some)
             known = [load.trials(load.everywhere(densities), False)]
             trials = np.concatenate(known + ([load.trials(crowds, True)] if sure else []))
-            used = governing_utilisation(self.case, direction, trials)
+            used = utilisation(self.case, deciding(self.case, direction), trials)
             ranked = trials[np.argsort(-used)]
             chosen = set(list(dict.fromkeys(ranked["place"].tolist()))[:FEW_PLACES])
             chosen |= {*ranked["place"][np.unique(ranked["mode"], return_index=True)[1]].tolist()}
@@ -113,38 +141,49 @@ class GuideChecks:
             self._worst[key] = trials
         return self._worst[key]
 
-    def limits(self, top: float) -> list[Limit]:
-        """For every check that can fail, governing or not, and each mode that it limits by then."""
+    def utilisations(self, checks: Sequence[GuideCheck], sure: bool = True) -> dict[str, float]:
+        """The highest of each of some checks by its title, under the crowds that it must carry."""
+        found = {}
+        for direction in self.loads:
+            own = [check for check in checks if check.load == direction]
+            if required := max(map(self.case.assess.density_for, own), default=0.0):
+                trials = self.worst_table(direction, required, sure)
+                for check in own:
+                    used = float(utilisation(self.case, [check], trials).max())
+                    found[titled(check.name, *check.directions.values())] = used
+        return found
+
+    def limits(self, checks: Sequence[GuideCheck], top: float) -> list[tuple[GuideCheck, Limit]]:
+        """For each of some checks, and each mode that it limits by then."""
         found = []
         for direction, load in self.loads.items():
+            own = [one for one in checks if one.load == direction and one.otherwise == "fail"]
             lowest: dict[tuple[int, int], _Bracket] = {}
-            for loaded in (False, True):
+            for loaded in (False, True) if own else ():
                 brackets = []
-                for one in self._brackets(direction, self.densities(top), loaded):
+                for one in self._brackets(own, self.densities(top), loaded):
                     rival = lowest.get((id(one.check), one.mode), one)
                     if one.low < rival.high:
                         one.high = min(one.high, rival.high)
                         brackets.append(one)
                 for one in self._narrowed(load, brackets, loaded):
                     lowest[id(one.check), one.mode] = one
-            found += [self._limit(load, one) for one in lowest.values()]
+            found += [(one.check, self._limit(load, one)) for one in lowest.values()]
         return found
 
     def _brackets(
-        self, direction: Direction, densities: list[float], loaded: bool
+        self, checks: list[GuideCheck], densities: list[float], loaded: bool
     ) -> Iterator[_Bracket]:
-        trials = self.table(direction, densities)
+        trials = self.table(checks[0].load, densities)
         trials = trials[trials["loaded"] == loaded]
-        for check in self.checks:
-            if check.load != direction or check.otherwise != "fail":
-                continue
-            utilisation = judged(check, trials, self.criteria)[1]
-            failing, utilisation = trials[utilisation > 1], utilisation[utilisation > 1]
+        for check in checks:
+            used = judged(check, trials, self.criteria)[1]
+            failing, used = trials[used > 1], used[used > 1]
             for mode in np.unique(failing["mode"]).tolist():
                 own = np.flatnonzero(failing["mode"] == mode)
                 high = float(failing["density"][own[0]])
                 own = own[failing["density"][own] == high]
-                places, worst = failing["place"][own], utilisation[own]
+                places, worst = failing["place"][own], used[own]
                 shortest = places[worst * NEARLY_AS_BAD >= worst.max()].min()
                 low = ([0.0, *densities])[densities.index(high)]
                 yield _Bracket(check, mode, places[worst.argmax()], shortest, low, high)
@@ -173,4 +212,5 @@ class GuideChecks:
         check, core = found.check, self.stretches[load.direction].core
         stretch = load.places[found.shortest].stretch if check.by_span else core(found.mode)
         limit = limit_at(self.case, found.low, check.name, "guide", found.mode + 1, stretch)
-        return limit.model_copy(update=check.directions)
+        required = self.case.assess.density_for(check)
+        return limit.model_copy(update=check.directions | {"required": required})

@@ -11,6 +11,8 @@ from crowdsway.theory.linear import Factors
 from crowdsway.walkers import draws
 
 NEIGHBOURS = 7
+EXTREMES = 3
+"""So many drawn bridges at each end in frequency, and twice as many weak ones, stand for all."""
 
 
 def drawn_bridges(case: Case) -> list[Factors]:
@@ -24,6 +26,14 @@ def drawn_bridges(case: Case) -> list[Factors]:
         for stream, size in enumerate(scatters)
     )
     return list(map(Factors, frequency, mass, damping))
+
+
+def extremes(samples: Sequence[Factors], tolerated: int) -> list[int]:
+    """The samples that are likely to fail first, if so many failures are tolerated."""
+    count = tolerated + EXTREMES
+    by_frequency = sorted(range(len(samples)), key=lambda k: samples[k].frequency)
+    by_strength = sorted(by_frequency, key=lambda k: math.prod(samples[k]))
+    return list({*by_frequency[:count], *by_frequency[-count:], *by_strength[: 2 * count]})
 
 
 def guessed(samples: Sequence[Factors], known: Mapping[int, float], sample: int) -> float:

@@ -59,9 +59,14 @@ def _loads(guides: GuideChecks, direction: Direction) -> tuple[Trials, Floats, l
     Of the guides that share a load, the one with the tightest limit comes first.
     """
     settings, parts = guides.case.assess, []
-    for check in filter(settings.governs, guides.checks):
-        if check.quantity == ACCELERATION and check.load == check.direction == direction:
-            trials = guides.worst_table(direction, settings.density_for(check.name), sure=True)
+    for check in filter(settings.loads_by, guides.checks):
+        required = settings.density_for(check)
+        if (
+            required
+            and check.quantity == ACCELERATION
+            and check.load == check.direction == direction
+        ):
+            trials = guides.worst_table(direction, required, sure=True)
             outcome, used = judged(check, trials, guides.criteria)
             results, names = np.broadcast_arrays(outcome.result, check.name)
             parts.append([one[used > 0] for one in (trials, results, used, names)])

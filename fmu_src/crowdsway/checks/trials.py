@@ -16,6 +16,7 @@ from crowdsway.structure.lobes import STILL
 from crowdsway.structure.receptance import Loading, sizes
 from crowdsway.structure.resonances import Resonances, Structure, quadratic
 from crowdsway.structure.stretches import Place
+from crowdsway.structure.walkway import Pieces
 
 Trials = NDArray[Any]
 TRIAL = np.dtype(
@@ -31,6 +32,8 @@ TRIAL = np.dtype(
 )
 """Beside the fields of a `Resonance`, some of them for each direction that is read: `own_size` and
 `peak` are the mean and the largest size of its own shape, and `share` the mode's part in it."""
+WIDEST_SHIFT = 0.15
+"""Of all frequencies. A response is also found if so much could bring it into a guide's range."""
 VALUES_AT_ONCE = 150_000
 ROUNDING = 1e-6
 """Of the response in another direction. Less is what is left when mixed modes cancel."""
@@ -54,6 +57,14 @@ def judged(check: GuideCheck, trials: Trials, criteria: Criteria) -> tuple[Outco
     return outcome, np.where(counts, check.utilisation(outcome), 0.0)
 
 
+def shifted(trials: Trials, factor: float) -> Trials:
+    """Without devices, scaling every frequency changes nothing else in a trial."""
+    found = trials.copy()
+    found["frequency"] = (factor * trials["frequency"]).round(6)
+    found["empty_frequency"] *= factor
+    return found
+
+
 class CrowdLoad:
     """A load in one direction on each of some places, at the resonances of that place's mode."""
 
@@ -66,10 +77,10 @@ class CrowdLoad:
     ) -> None:
         self.structure, self.walkway, self.direction = structure, structure.walkway, direction
         self.places, self.person = places, criteria["person_mass"]
-        self.highest = highest_checked(direction, criteria)
+        self.highest = highest_checked(direction, criteria) / (1 - WIDEST_SHIFT)
         self.read = self.walkway.coupled[direction]
-        distinct = {place.pieces: None for place in places}
-        self._stretch = np.array([list(distinct).index(place.pieces) for place in places])
+        distinct: dict[Pieces, int] = {}
+        self._stretch = np.array([distinct.setdefault(one.pieces, len(distinct)) for one in places])
         covers = [self.walkway.cover(direction, pieces) for pieces in distinct]
         self._areas, self._products, self._masses = map(np.array, zip(*covers, strict=True))
         self.areas = self._areas.sum(axis=1)[self._stretch]
@@ -113,7 +124,8 @@ class CrowdLoad:
         found["area"], found["moving"], found["mass"] = areas.sum(), True, mass / peak**2
         found["frequency"] = structure.hertz[mode] * np.sqrt(structure.masses[mode] / mass)
         found["mean_square"] = products.diagonal()[mode] / areas.sum() / peak**2
-        found["mean_size"] = (size / peak)[:, None]
+        found["mean_size"], found["own_size"] = (size / peak)[:, None], size / peak
+        found["peak"] = peaks[mode] / peak[:, None]
         found["response"] = peaks[mode] * (size / (2 * trials["damping_ratio"] * mass))[:, None]
         return found
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from crowdsway.case.schema import Case
 from crowdsway.checks.crowds import area_of, highest_density, limit_at
+from crowdsway.checks.first_look import FirstLook
 from crowdsway.checks.reach import Reach
 from crowdsway.checks.walker_limits import FAR_BELOW, JUST_BELOW, ModelLimits
 from crowdsway.checks.walker_models import (
@@ -15,7 +16,7 @@ from crowdsway.checks.walker_models import (
     HIGHEST_DECIDED,
     PACED,
     RELATIVE,
-    walker_models,
+    deciding_models,
 )
 from crowdsway.checks.walker_stability import StagedModel
 from crowdsway.errors import NotApplicableError
@@ -34,26 +35,21 @@ CURVE_POINTS = 12
 class WalkerChecks:
     """Limits are looked for up to `top`, which is past the design crowd.
 
-    If only the `verdict` is wanted, the stronger samples' onsets above that are left out.
+    If only the `verdict` is wanted, the stronger samples' onsets above that are left out. Without
+    `scatter`, so is all that only informs.
     """
 
     def __init__(
-        self, case: Case, structure: Structure, stretches: Stretches, verdict: bool
+        self, case: Case, structure: Structure, stretches: Stretches, verdict: bool, scatter: bool
     ) -> None:
         self.case, self.stretches, self.top = case, stretches, highest_density(case)
-        self.most, self.models = max(JAM_DENSITY, self.top), walker_models(case)
-        reach = Reach(case, structure)
+        self.most, self.scatter = max(JAM_DENSITY, self.top), scatter
+        reach, kind = Reach(case, structure), ModelLimits if scatter else FirstLook
         self.deciding = {
-            model.name: ModelLimits(
-                model,
-                stretches,
-                reach.entries(model.reach),
-                self.top,
-                self.most,
-                verdict,
+            one.name: kind(
+                one, stretches, reach.entries(one.reach or 0.0), self.top, self.most, verdict
             )
-            for model in self.models
-            if model.reach
+            for one in deciding_models(case)
         }
 
     def results(self, cores: int | None = None) -> list[tuple[ModelResult, ModelLimits | None]]:
@@ -71,7 +67,25 @@ class WalkerChecks:
             own.append((name, bool(deciding.stages), limits))
             if deciding.stages and advising:
                 higher.append((f"{name}, above {HIGHEST_DECIDED:g} Hz", False, advising))
-        return list(in_parallel(lambda job: _result(*job), own + higher, workers=cores))
+        if self.scatter:
+            return list(in_parallel(lambda job: _result(*job), own + higher, workers=cores))
+        found, lowest = [], math.inf
+        for name, decides, limits in own:
+            assert isinstance(limits, FirstLook)
+            limits.below = lowest
+            found.append(_result(name, decides, limits))
+            lowest = min(lowest, stable.density if (stable := found[-1][0].stable) else lowest)
+        return found
+
+    def limits(self) -> list[ModelResult]:
+        """Of each deciding model, only its limits."""
+        return [
+            ModelResult(
+                name=name, decides=True, applicable=True, basis=one.model.basis, stable=one.stable
+            ).limited_to(one.limit)
+            for name, one in self.deciding.items()
+            if one.stages
+        ]
 
     def to_run(self) -> list[str]:
         """The models whose limits runs must test.
@@ -102,7 +116,7 @@ class WalkerChecks:
 
         A model's own limit belongs to the mode that goes first, and says nothing of the others.
         """
-        for model in self.covering(index, models):
+        for model in self.covering(index, models) if self.scatter else ():
             whole, below = self.deciding[model.name], lowest.density if lowest else self.top
             if not model.limit or model.limit.density >= below:
                 continue
@@ -120,7 +134,7 @@ class WalkerChecks:
         """A model on the modes that are too high for it to decide under the design crowd."""
         deciding, design = self.deciding[name], self.case.assess.design_density
         entries = [0.0 if design < entry < math.inf else math.inf for entry in deciding.entries]
-        if name == DAMPER or name.endswith(PACED) or min(entries):
+        if name == DAMPER or name.endswith(PACED) or min(entries) or not self.scatter:
             return None
         most = 1.01 * self.top if deciding.stages else self.most
         return ModelLimits(deciding.model, self.stretches, entries, self.top, most)
@@ -136,6 +150,7 @@ def _result(
         return blank, None
     try:
         onset, limit, curve = limits.as_given, limits.limit, _response_curve(limits)
+        stable = limits.stable
     except NotApplicableError as error:
         return blank.model_copy(update={"cannot_tell": str(error)}), None
     sizes = [max(round(density * area_of(limits.case), 6), 1e-6) for density, _ in limits.onsets]
@@ -145,6 +160,7 @@ def _result(
         "sample_limits": finite[2:],
         "critical_range": tuple(finite[:2]),
         "response": curve,
+        "stable": stable,
     }
     if onset:
         found |= {"critical_walkers": onset.walkers, "mode": onset.mode}
@@ -154,7 +170,7 @@ def _result(
 def _response_curve(limits: ModelLimits) -> list[ResponsePoint]:
     """The closed form on the bridge as given, up to just short of its onset."""
     case, onset = limits.case, limits.as_given
-    if case.crowd.model != "foot-placement":
+    if case.crowd.model != "foot-placement" or isinstance(limits, FirstLook):
         return []
     end = min(limits.top, 0.97 * onset.walkers / area_of(case) if onset else math.inf)
     densities = np.union1d(np.linspace(0, end, CURVE_POINTS + 1)[1:], case.assess.design_density)

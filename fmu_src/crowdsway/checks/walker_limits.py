@@ -18,7 +18,7 @@ from crowdsway.checks.worst_spans import shortest_run, worst_run
 from crowdsway.results.records import Limit
 from crowdsway.structure.stretches import Stretches
 from crowdsway.theory.crossing import Onset
-from crowdsway.theory.linear import AS_GIVEN
+from crowdsway.theory.linear import AS_GIVEN, Factors
 
 JUST_BELOW, CLEARLY_BELOW, NEARLY_AS_BAD = 0.999, 0.995, 1.02
 PROBED_SAMPLES = 2
@@ -33,6 +33,7 @@ class ModelLimits(StagedModel):
     """Limits are looked for up to the density `top`, and each sample's onset up to `most`.
 
     If only the `verdict` is wanted, an onset above `top` is found for the weakest samples alone.
+    Under a basis only stability decides, and else comfort too.
     `discomforts` keeps each sample's highest peak over the comfort limit, as far as it was tried.
     """
 
@@ -46,10 +47,18 @@ class ModelLimits(StagedModel):
         verdict: bool = False,
     ) -> None:
         super().__init__(model, stretches, entries, top)
-        self.most, self.samples = most, drawn_bridges(self.case)
-        self.tolerated = tolerated_hits(self.case.assess.samples, self.case.assess.probability)
+        self.most, (self.samples, self.tolerated) = most, self.drawn()
+        self.comfort_decides = (
+            self.case.crowd.model == "foot-placement" and not self.case.assess.basis
+        )
         self.discomforts: dict[int, float] = {}
         self._wanted = PROBED_SAMPLES + self.tolerated if verdict else len(self.samples)
+        self._where = cache(self._unstable_where)
+
+    def drawn(self) -> tuple[list[Factors], int]:
+        """The samples, and how many of them may fail."""
+        settings = self.case.assess
+        return drawn_bridges(self.case), tolerated_hits(settings.samples, settings.probability)
 
     @cached_property
     def as_given(self) -> Onset | None:
@@ -80,52 +89,85 @@ class ModelLimits(StagedModel):
         return self._by_weakness([density for density, _ in self.onsets])
 
     @cached_property
-    def sample_limits(self) -> list[float]:
-        """The density from which each sample fails. Discomfort is found only where it governs."""
+    def stable_limits(self) -> list[float]:
+        """The density from which each sample is unstable, made sure where it governs."""
         limits = [density for density, _ in self.onsets]
         for sample in self.weakest[: self.tolerated + 1]:
             # The search over frequency confirms these, and finds an onset between two rungs.
             if onset := self.confirmed(self.samples[sample], self.onsets[sample][1]):
                 density = onset.walkers / area_of(self.case, self.onsets[sample][1])
                 limits[sample] = min(limits[sample], density)
-        if self.case.crowd.model == "foot-placement":
-            for rank, sample in enumerate(self.weakest):
-                bound = min(sorted(limits)[self.tolerated], limits[sample], self.top / JUST_BELOW)
-                shares = (0.125, 0.25, 0.5, 0.7, 1) if rank < PROBED_SAMPLES else (1,)
-                tried = [JUST_BELOW * bound * share for share in shares]
-                limits[sample] = min(limits[sample], self._uncomfortable_from(sample, tried))
+        for sample in self.weakest if self.case.crowd.model == "foot-placement" else ():
+            density, factors = self._just_below(limits, sample), self.samples[sample]
+            for stretch in {self.moving, self.onsets[sample][1]} if self.acts_at(density) else ():
+                if self.growth(factors, density, stretch):
+                    onset_density = self.unstable_from(factors, stretch, density)
+                    limits[sample] = min(limits[sample], density, onset_density)
+        return limits
+
+    @cached_property
+    def sample_limits(self) -> list[float]:
+        """The density from which each sample fails. Discomfort is found only where it governs."""
+        limits = list(self.stable_limits)
+        for rank, sample in enumerate(self.weakest if self.comfort_decides else ()):
+            shares = (0.125, 0.25, 0.5, 0.7, 1) if rank < PROBED_SAMPLES else (1,)
+            tried = [self._just_below(limits, sample) * share for share in shares]
+            limits[sample] = min(limits[sample], self._uncomfortable_from(sample, tried))
         return limits
 
     @property
     def density(self) -> float:
         """The density up to which the model is met; infinity if it is met up to `top`."""
-        if not self.stages:
-            return math.inf
-        allowed = JUST_BELOW * sorted(self.sample_limits)[self.tolerated]
-        return allowed if allowed < self.top else math.inf
+        return self._allowed(self.sample_limits) if self.stages else math.inf
+
+    @property
+    def stable_density(self) -> float:
+        """The same by instability alone."""
+        return self._allowed(self.stable_limits) if self.stages else math.inf
 
     @cached_property
     def limit(self) -> Limit | None:
-        """That density with its cause, mode and span."""
+        """`density` with its cause, mode and span."""
         if self.density == math.inf:
             return None
-        sample = int(np.argsort(self.sample_limits, kind="stable")[self.tolerated])
-        density, factors = self.sample_limits[sample], self.samples[sample]
-        unstable, stretch = self.onsets[sample]
-        if density < NEAR_ONSET * unstable:
-            index = self.liveliest_mode(factors, JUST_BELOW * density, density)
+        sample = self._governing(self.sample_limits)
+        if (density := self.sample_limits[sample]) < NEAR_ONSET * self.stable_limits[sample]:
+            index = self.liveliest_mode(self.samples[sample], JUST_BELOW * density, density)
             place = index + 1, self.stretches.core(index)
             return limit_at(self.case, self.density, self.model.name, "comfort", *place)
-        onset = self.confirmed(factors, stretch)
-        nearly = shortest_run(self, factors, NEARLY_AS_BAD * unstable)
-        place = onset.mode if onset else self.covered[0] + 1, nearly or stretch
+        place = self._where(sample)
         return limit_at(self.case, self.density, self.model.name, "instability", *place)
+
+    @cached_property
+    def stable(self) -> Limit | None:
+        """`stable_density` with its mode and span."""
+        if self.stable_density == math.inf:
+            return None
+        place = self._where(self._governing(self.stable_limits))
+        return limit_at(self.case, self.stable_density, self.model.name, "instability", *place)
+
+    def _governing(self, limits: list[float]) -> int:
+        return int(np.argsort(limits, kind="stable")[self.tolerated])
+
+    def _allowed(self, limits: list[float]) -> float:
+        allowed = JUST_BELOW * sorted(limits)[self.tolerated]
+        return allowed if allowed < self.top else math.inf
+
+    def _just_below(self, limits: list[float], sample: int) -> float:
+        """The highest density at which a sample's failure would still lower the limit."""
+        return min(JUST_BELOW * min(sorted(limits)[self.tolerated], limits[sample]), self.top)
+
+    def _unstable_where(self, sample: int) -> tuple[int, Stretch]:
+        factors, stretch = self.samples[sample], self.onsets[sample][1]
+        onset = self.confirmed(factors, stretch)
+        nearly = shortest_run(self, factors, NEARLY_AS_BAD * self.stable_limits[sample])
+        return onset.mode if onset else self.covered[0] + 1, nearly or stretch
 
     def _onsets(self, known: list[float], run: Stretch | None = None) -> list[float]:
         """With the crowd on a run or on all that moves, as far as they lie below those `known`.
 
-        An estimate cannot hide an instability: `sample_limits` takes every sample's closed form,
-        and so its eigenvalues, just below the limit.
+        An estimate cannot hide an instability: `stable_limits` takes every sample's eigenvalues
+        just below the limit.
         """
         found: dict[int, float] = {}
         lowest, enough = [math.inf] * self._wanted, self.top / CLEARLY_BELOW

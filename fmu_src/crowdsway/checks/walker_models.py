@@ -40,27 +40,31 @@ class WalkerModel:
     beyond: float = math.inf
 
 
-def walker_models(case: Case) -> list[WalkerModel]:
-    """Three that can decide the verdict, those that only inform it, then two more that decide."""
-    people = with_varied_pace(case.with_gait("foot-placement", pace_follows_density=False))
+def deciding_models(case: Case) -> list[WalkerModel]:
+    """The equivalent damper, each control of foot placement, and those again at a slower pace."""
     measured = "Balance model calibrated on people, not on a bridge; the foot is placed by "
-    models = [_damper(case)]
+    slower = "Foot placement at the slower pace of a denser crowd, by a law from one source"
+    people, usual, paced = _people(case), [], []
     for name, control, basis in (
         (RELATIVE, "relative", "velocity relative to the deck"),
         (ABSOLUTE, "absolute", "absolute velocity"),
     ):
         walking = people.varied(crowd={"control": control})
-        models.append(WalkerModel(name, measured + basis, walking, HIGHEST_DECIDED))
-    models.append(WalkerModel("Phase", "Its sensitivity was fitted to one bridge", _phase(people)))
+        usual.append(WalkerModel(name, measured + basis, walking, HIGHEST_DECIDED))
+        walking = walking.varied(crowd={"pace_follows_density": True})
+        paced.append(WalkerModel(name + PACED, slower, walking, HIGHEST_DECIDED))
+    return [_damper(case), *usual, *paced]
+
+
+def informing_models(case: Case) -> list[WalkerModel]:
+    """Those that can neither pass nor fail a bridge."""
+    people = _people(case)
+    models = [WalkerModel("Phase", "Its sensitivity was fitted to one bridge", _phase(people))]
     for strength in PENDULUM_STRENGTHS:
         for identical in (True, False):
             name = f"Pendulum, λ* = {strength:g}, {'identical' if identical else 'varied'}"
             basis = "The paper's walker at human scale; λ is unmeasured and decides the answer"
             models.append(WalkerModel(name, basis, human_pendulum(people, strength, identical)))
-    for model in models[1:3]:
-        paced = model.case.varied(crowd={"pace_follows_density": True})
-        basis = "Foot placement at the slower pace of a denser crowd, by a law from one source"
-        models.append(WalkerModel(model.name + PACED, basis, paced, HIGHEST_DECIDED))
     return models
 
 
@@ -123,6 +127,10 @@ def with_varied_pace(case: Case) -> Case:
     return case.varied(
         crowd={"gait_frequency": {"mean": gait.centre, "sd": min(USUAL_GAIT_SD, gait.centre / 10)}}
     )
+
+
+def _people(case: Case) -> Case:
+    return with_varied_pace(case.with_gait("foot-placement", pace_follows_density=False))
 
 
 def _damper(case: Case) -> WalkerModel:

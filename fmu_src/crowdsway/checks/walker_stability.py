@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from crowdsway.theory.response import Response, steady_response
 
 FEW_COORDINATES = 6
 CLEAR_OF = 0.97
+JUST_ABOVE = 1.01
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class StagedModel:
         self.covered = self.stages[-1].felt if self.stages else ()
         self.swaying = tuple(k for k, entry in enumerate(entries) if entry < math.inf)
         self._systems: dict[Stage, tuple[LinearSystem, tuple[int, ...]]] = {}
+        self.confirmed = cache(self._confirmed)
 
     @cached_property
     def moving(self) -> Stretch:
@@ -122,7 +124,7 @@ class StagedModel:
                 return walkers / area
         return math.inf
 
-    def confirmed(self, factors: Factors, stretch: Stretch) -> Onset | None:
+    def _confirmed(self, factors: Factors, stretch: Stretch) -> Onset | None:
         """`confirmed_onset` through the stages, with the mode numbered as in the case."""
         area = area_of(self.case, stretch)
         for stage in self.stages:
@@ -169,6 +171,11 @@ class StagedModel:
             roots, used = np.zeros(1, complex), np.full((1, len(kept)), 2.0)
         motion, mode = np.nonzero(used > 0)
         return Usage(used[motion, mode], np.array(kept)[mode], roots[motion])
+
+    def growing_mode(self, factors: Factors, onset: float, stretch: Stretch) -> int:
+        """The index of the mode that loses its damping first at an onset."""
+        used = self.usage(factors, JUST_ABOVE * onset, stretch, comfort=False)
+        return int(used.by_mode(len(self.entries)).argmax())
 
     def liveliest_mode(self, factors: Factors, density: float, in_stage: float) -> int:
         """The index of the mode with the largest acceleration."""

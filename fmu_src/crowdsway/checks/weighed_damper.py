@@ -12,8 +12,6 @@ from crowdsway.checks.walker_limits import ModelLimits
 from crowdsway.choices import DIRECTIONS
 from crowdsway.theory.linear import CrowdedBridge, Factors
 
-JUST_ABOVE = 1.01
-
 
 class WeighedDamper(ModelLimits):
     """Up to the design crowd, on every mode that sways. Only `onsets` is meant to be read.
@@ -40,9 +38,3 @@ class WeighedDamper(ModelLimits):
             self._carried[stretch] = np.pad(mass, (0, len(part.dampers)))
         highest = 2 * math.pi * (self.model.reach or 0.0)
         return replace(bridge, carried=self._carried[stretch], highest=highest), walkers
-
-    def growing_mode(self, sample: int) -> int:
-        """The index of the mode that loses its damping first on an unstable sample."""
-        density, stretch = self.onsets[sample]
-        used = self.usage(self.samples[sample], JUST_ABOVE * density, stretch, comfort=False)
-        return int(used.by_mode(len(self.entries)).argmax())

@@ -12,6 +12,7 @@ from crowdsway.case.schema import Case
 from crowdsway.choices import Direction
 from crowdsway.errors import InputError
 from crowdsway.results.records import (
+    BasisVerdict,
     Check,
     Envelope,
     Guide,
@@ -20,17 +21,25 @@ from crowdsway.results.records import (
     ModeSummary,
     Record,
     Remedy,
+    ShiftCurve,
+    Situation,
     Sway,
+    Verdict,
     VerticalResponse,
 )
 from crowdsway.tables.text import decode, read_bytes
 
 FORMAT: Final = 3
-Verdict = Literal["pass", "fail", "cannot tell"]
 
 
 class Findings(Record):
-    """What `check` finds.
+    """What `check` finds. Without `scatter` it is a first look, at the bridge as given.
+
+    Each of the `situations` has its own verdict by the `basis`. With no basis, `bases` gives the
+    verdict under each. The bridge is stable up to `stable_density` (persons/m²), which `stability`
+    explains; comfort never sets it. A pass is lost if all frequencies shift by the share
+    `frequency_margin`, or all damping ratios by `damping_margin`; None means not within 15 % and
+    95 %, or no pass. `doubts` are those of the `reasons` that alone would mean "cannot tell".
 
     All that governs is met up to `occupancy_density` (persons/m²), which is `occupancy_limit`
     people on the crowded deck. Both are None if nothing objects up to `searched_up_to` people.
@@ -66,14 +75,24 @@ class Findings(Record):
     warnings: list[str]
     directions: list[Direction] = Field(default=["lateral"])
     assumptions: list[str] = Field(default_factory=list)
+    basis: str | None = None
+    scatter: bool = True
+    situations: list[Situation] = Field(default_factory=list)
+    stable_density: float | None = None
+    stability: Limit | None = None
+    frequency_margin: float | None = None
+    damping_margin: float | None = None
+    bases: list[BasisVerdict] = Field(default_factory=list)
+    doubts: list[str] = Field(default_factory=list)
     case: dict[str, Any]
 
     def __repr__(self) -> str:
-        limit = "no limit found"
-        if self.occupancy_density is not None:
-            limit = f"{self.occupancy_density:g} per m² ({self.occupancy_limit} people)"
-            limit += f" by {self.governing_model}"
-        return f"<{type(self).__name__} {self.name!r:.60}: {self.verdict}; {limit}>"
+        verdict = self.verdict + f" by {self.basis}" * bool(self.basis)
+        limit = "no limit of stability found"
+        if self.stability:
+            limit = f"stable up to {self.stability.density:g} per m² by {self.stability.source}"
+        kind = type(self).__name__ + ", a first look at" * (not self.scatter)
+        return f"<{kind} {self.name!r:.60}: {verdict}; {limit}>"
 
     __str__ = __repr__
 
@@ -88,6 +107,7 @@ class Results(Findings):
     remedy: Remedy | None
     sway: Sway | None = None
     vertical_response: list[VerticalResponse] = Field(default_factory=list)
+    curves: list[ShiftCurve] = Field(default_factory=list)
     step: float
     runs: int
     seeds: tuple[int, int]
@@ -105,10 +125,13 @@ def load_results(path: str | Path) -> Results:
         raise InputError(f"{path}: format: this release reads format {FORMAT}; upgrade crowdsway")
     try:
         if stored == 1:
-            return _with_density(Results.model_validate({"occupancy_density": None} | data), path)
-        return Results.model_validate(data)
+            data = {"occupancy_density": None} | data
+        results = Results.model_validate(data)
     except ValidationError as error:
         raise InputError(explain(error, str(path), "")) from None
+    if results.format == 1:
+        return _with_density(results, path)
+    return _with_stability(results) if results.format == 2 else results
 
 
 def _with_density(results: Results, path: str | Path) -> Results:
@@ -116,4 +139,15 @@ def _with_density(results: Results, path: str | Path) -> Results:
     area = Case.validated(results.case, f"{path}: case").area
     if results.occupancy_limit is None or not area:
         return results
-    return results.model_copy(update={"occupancy_density": results.occupancy_limit / area})
+    density = results.occupancy_limit / area
+    return results.model_copy(update={"occupancy_density": density, "stable_density": density})
+
+
+def _with_stability(results: Results) -> Results:
+    """Format 2 did not keep stability apart. Its lowest limit on sway is on the safe side."""
+    limits = [model.limit for model in results.models if model.decides]
+    limits += [mode.limit for mode in results.modes]
+    sway = [limit for limit in limits if limit and limit.direction == "lateral"]
+    lowest = min(sway, key=lambda limit: limit.density, default=None)
+    found = {"stability": lowest, "stable_density": lowest and lowest.density}
+    return results.model_copy(update=found)

@@ -8,9 +8,10 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
-from crowdsway.choices import Direction
+from crowdsway.choices import Comfort, Direction
 
 Status = Literal["pass", "fail", "assess", "not applicable"]
+Verdict = Literal["pass", "fail", "cannot tell"]
 Cause = Literal["instability", "comfort", "guide"]
 
 
@@ -32,6 +33,7 @@ class Limit(Record):
 
     `walkers` is what that density means on all the crowded deck. `stretch` is the shortest run of
     spans on which the crowd alone has the same limit within 2 %, and holds `stretch_walkers`.
+    It is met if it reaches the density `required`.
     """
 
     density: float
@@ -43,6 +45,7 @@ class Limit(Record):
     stretch_walkers: int
     direction: Direction = "lateral"
     load_direction: Direction | None = None
+    required: float | None = None
 
     @property
     def title(self) -> str:
@@ -105,6 +108,51 @@ class Guide(Record):
     def title(self) -> str:
         """Its name in tables."""
         return titled(self.name, self.direction, self.load_direction)
+
+
+class Situation(Record):
+    """A crowd of some `density`, or a group that crosses the empty deck, with its own verdict.
+
+    `vertical`, `lateral` and `longitudinal` are the largest accelerations anywhere on the walkway,
+    with that crowd or a smaller one. They are None where no mode moves that way, and 0 where the
+    guide has no load at the bridge's frequencies. `comfort` is the level asked for, or the one that
+    the UK annex's limit stands for. `traffic` is the guide's own class for this crowd.
+
+    `checks` has the worst row of each check. Where other modes or devices enter that row, `bare`
+    has the same check on its mode alone, without devices.
+    """
+
+    name: str
+    density: float
+    comfort: Comfort
+    verdict: Verdict
+    vertical: float | None
+    lateral: float | None
+    longitudinal: float | None
+    comfort_reached: Comfort | Literal["unacceptable"]
+    stable: bool
+    walkers: int
+    is_group: bool = False
+    traffic: str | None = None
+    checks: list[Check] = []
+    bare: list[Check] = []
+
+
+class BasisVerdict(Record):
+    """What the verdict would be under one basis, and the checks that would not be met."""
+
+    basis: str
+    verdict: Verdict
+    unmet: list[str]
+
+
+class ShiftCurve(Record):
+    """A situation's largest acceleration in one direction, as all frequencies shift by a share."""
+
+    situation: str
+    direction: Direction
+    shifts: list[float]
+    accelerations: list[float]
 
 
 class ModeSummary(Record):
@@ -182,6 +230,7 @@ class ModelResult(Record):
     `sample_limits` that on each drawn bridge; either may lie past `Results.searched_up_to`, and
     `critical_range` spans the middle 90 % of them. Otherwise it is the first size in `points` at
     which most runs lock, and `quiet_walkers` the size before. Sizes are for all the crowded deck.
+    `stable` is its limit by instability alone; `limit` may be lower, by comfort.
     """
 
     name: str
@@ -201,6 +250,7 @@ class ModelResult(Record):
     response: list[ResponsePoint] = []
     cross_checks: list[CrossCheck] = []
     cannot_tell: str | None = None
+    stable: Limit | None = None
 
     def limited_to(self, limit: Limit | None) -> Self:
         """The result with a limit, in all the forms that it takes."""
@@ -276,6 +326,21 @@ class Obstacle(Record):
     utilisation: float | None = None
 
 
+class Outcome(Record):
+    """The findings on the bridge with one remedy, to set beside those without it.
+
+    Only the first of the remedies that were found has its `frequency_margin` and `curves`.
+    """
+
+    remedy: Literal["damping", "dampers", "dashpots"]
+    verdict: Verdict
+    doubts: list[str]
+    stable_density: float | None
+    situations: list[Situation]
+    frequency_margin: float | None = None
+    curves: list[ShiftCurve] = []
+
+
 class Remedy(Record):
     """Three ways to pass, each enough on its own: more damping, tuned dampers, or dashpots.
 
@@ -283,7 +348,7 @@ class Remedy(Record):
     None if nothing practical was found. Unless `needs_confirmed`, no ratio that can be built is
     enough, and the needs are the highest tried. `obstacles` says why each of the three failed.
     A remedy is `scattered` if a walker model has tried it on the drawn bridges. `advice` is on the
-    bridge with the tuned dampers.
+    bridge with the tuned dampers. `outcomes` has the findings with each remedy, the dampers first.
     """
 
     needs: list[Need]
@@ -298,6 +363,7 @@ class Remedy(Record):
     obstacles: list[Obstacle] = []
     scattered: bool = True
     advice: list[str] = []
+    outcomes: list[Outcome] = []
 
 
 class SwayPoint(Record):

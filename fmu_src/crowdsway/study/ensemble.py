@@ -3,7 +3,6 @@
 import math
 import statistics
 from collections.abc import Sequence
-from typing import Literal
 
 from crowdsway.case.schema import Case
 from crowdsway.case.shapes import Stretch
@@ -99,9 +98,3 @@ class Ensemble:
             reached_onset=0,
             median_onset_time=None,
         )
-
-    def fault(self, result: RunResult) -> Literal["instability", "comfort"] | None:
-        """What is wrong with one run of a linear model, if anything."""
-        if result["unstable"]:
-            return "instability"
-        return "comfort" if result["peak"] > self.case.assess.comfort_limit else None

@@ -2,13 +2,14 @@
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from crowdsway.checks.crowds import area_of, limit_at, people, rounded_down
 from crowdsway.checks.walker_limits import FAR_BELOW, ModelLimits
-from crowdsway.results.records import CrossCheck, ModelResult, Point
+from crowdsway.results.records import Cause, CrossCheck, Limit, ModelResult, Point
 from crowdsway.study.ensemble import Ensemble
 from crowdsway.study.runs import Run
 
@@ -62,8 +63,20 @@ class ModelRuns:
         if samples is None:
             samples = list(range(len(runs)))
             self.densities.add(density)
-        faults = map(self.ensemble.fault, self.ensemble.perform([runs[k] for k in samples]))
-        return {sample: fault for sample, fault in zip(samples, faults, strict=True) if fault}
+        most = self.case.assess.comfort_limit if self.limits.comfort_decides else math.inf
+        results = zip(samples, self.ensemble.perform([runs[k] for k in samples]), strict=True)
+        return {
+            sample: "instability" if run["unstable"] else "comfort"
+            for sample, run in results
+            if run["unstable"] or run["peak"] > most
+        }
+
+    def unstable(self, density: float, samples: list[int] | None = None) -> dict[int, str]:
+        """The same for instability alone, which only a sample near its limit need be run for."""
+        runs = self._at(density) if self.applies(density) else []
+        near = [k for k, run in enumerate(runs) if run.unstable or run.average_rate is not None]
+        faults = self.faulty(density, near if samples is None else samples)
+        return {sample: fault for sample, fault in faults.items() if fault == "instability"}
 
     def accepts(self, density: float, every: bool = False) -> bool:
         """Whether the chance of instability or discomfort is low enough at a density that passes.
@@ -73,6 +86,8 @@ class ModelRuns:
         and are run only if `every` one is asked for.
         """
         limits, comfort = self.limits, self.case.assess.comfort_limit
+        if not (limits.comfort_decides or every):
+            return len(self.unstable(density)) <= limits.tolerated
         large = people(self.case, density, self.stretch) >= LARGE_CROWD
         if self.applies(density) and large and not every:
             foretold, near = limits.discomforts, self._near_limit(density)
@@ -94,26 +109,20 @@ class ModelRuns:
 
     def lowered(self, model: ModelResult, density: float) -> ModelResult:
         """If the runs object at `density`, the result with a limit at which they do not."""
-        limits, design, objections = self.limits, self.case.assess.design_density, None
-        faults = self.faulty(density)
-        while len(faults) > limits.tolerated:
-            objections = faults, density
-            density = max(STEP_DOWN * density, design if density > design else 0.0)
-            density = density if density == design else rounded_down(density)
-            # Those that failed are the likeliest to fail again, so they go first.
-            faults = self.faulty(density, list(faults))
-            faults = faults if len(faults) > limits.tolerated else self.faulty(density)
-        if not objections:
+        if not (limit := self._accepted(density, self.faulty)):
             return model
-        faults, failed = objections
-        sample = next(iter(faults))
-        comfort = Counter(faults.values())["comfort"] > len(faults) / 2
-        index = limits.liveliest_mode(limits.samples[sample], min(density, 0.9 * failed), failed)
-        place = index + 1, limits.stretches.core(index)
-        limit = limit_at(
-            self.case, density, model.name, "comfort" if comfort else "instability", *place
+        stable = model.stable if self.limits.comfort_decides else limit
+        return model.limited_to(limit).model_copy(
+            update={"lowered_by_runs": True, "stable": stable}
         )
-        return model.limited_to(limit).model_copy(update={"lowered_by_runs": True})
+
+    def steadied(self, model: ModelResult, density: float) -> ModelResult:
+        """The same for its limit of stability."""
+        if not (stable := self._accepted(density, self.unstable)):
+            return model
+        if not model.limit or stable.density < model.limit.density:
+            model = model.limited_to(stable).model_copy(update={"lowered_by_runs": True})
+        return model.model_copy(update={"stable": stable})
 
     def summarised(self, model: ModelResult) -> ModelResult:
         """The result with the statistics of every density at which all samples were run."""
@@ -121,6 +130,27 @@ class ModelRuns:
         checks = filter(None, map(self._cross_check, by_size.values()))
         found = {"points": list(map(self.point, by_size.values())), "cross_checks": list(checks)}
         return model.model_copy(update=found)
+
+    def _accepted(self, density: float, faulty: Callable[..., dict[int, str]]) -> Limit | None:
+        """Down in steps, and at each situation's crowd. None if the first density is accepted."""
+        limits, settings, objections = self.limits, self.case.assess, None
+        asked = [settings.design_density, *(one.density for one in settings.crowds)]
+        faults = faulty(density)
+        while len(faults) > limits.tolerated:
+            objections = faults, density
+            density = max([rounded_down(STEP_DOWN * density), *(x for x in asked if x < density)])
+            # Those that failed are the likeliest to fail again, so they go first.
+            faults = faulty(density, list(faults))
+            faults = faults if len(faults) > limits.tolerated else faulty(density)
+        if not objections:
+            return None
+        faults, failed = objections
+        sample = next(iter(faults))
+        comfort = Counter(faults.values())["comfort"] > len(faults) / 2
+        index = limits.liveliest_mode(limits.samples[sample], min(density, 0.9 * failed), failed)
+        place = index + 1, limits.stretches.core(index)
+        cause: Cause = "comfort" if comfort else "instability"
+        return limit_at(self.case, density, limits.model.name, cause, *place)
 
     def _near_limit(self, density: float) -> float:
         lobes = self.limits.stretches.lobes
@@ -139,9 +169,10 @@ class ModelRuns:
             for sample, (onset, _) in enumerate(limits.onsets):
                 if density >= onset:
                     runs[sample] = replace(runs[sample], unstable=True)
-                elif density > limits.density:
+                    continue
+                if density > limits.density or not limits.comfort_decides:
                     runs[sample] = replace(runs[sample], decides=False)
-                elif density > near * onset:
+                if near * onset < density <= limits.stable_density:
                     bridge, walkers = limits.crowded(limits.samples[sample], density, self.stretch)
                     runs[sample] = replace(runs[sample], average_rate=bridge.growth_rate(walkers))
             self._runs[density] = runs

@@ -3,7 +3,7 @@
 import numpy as np
 
 from crowdsway.checks.walker_checks import WalkerChecks
-from crowdsway.checks.walker_models import DAMPER, PACED
+from crowdsway.checks.walker_models import DAMPER, PACED, informing_models
 from crowdsway.parallel import Progress
 from crowdsway.results.records import ModelResult, Point
 from crowdsway.study.ensemble import Ensemble
@@ -32,6 +32,9 @@ def tested_models(
         limits = (one for one in found.limits(models) if one.title == one.source)
         return next((limit.density for limit in limits), None)
 
+    def stability() -> float:
+        return limit.density if (limit := found.stability(models)) else design
+
     running = {
         index: ModelRuns(limits, ensemble)
         for index, (model, limits) in enumerate(linear)
@@ -49,7 +52,12 @@ def tested_models(
         for index, runs in running.items():
             if models[index].decides:
                 models[index] = runs.lowered(models[index], occupancy() or lowest)
-    lowest = min(lowest or design, design)
+    lowest, confirmed = min(lowest or design, design), None
+    while (stable := stability()) != confirmed and stable:
+        confirmed = stable
+        for index, runs in running.items():
+            if models[index].decides:
+                models[index] = runs.steadied(models[index], stability())
     for index, (model, limits) in enumerate(linear):
         if index in running:
             models[index] = running[index].summarised(models[index])
@@ -60,7 +68,7 @@ def tested_models(
             ]
             models[index] = model.model_copy(update={"points": points})
     progress(0.85)
-    informing = (model for model in walkers.models if not model.reach)
+    informing = informing_models(found.case)
     return models + [informing_model(model, walkers, ensemble, lowest) for model in informing]
 
 

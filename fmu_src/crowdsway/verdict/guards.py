@@ -1,21 +1,24 @@
 """What is said beside a verdict: doubts, which forbid a pass, then advice and assumptions."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from crowdsway.case.assessment import DESIGN_CROWD
 from crowdsway.case.schema import Case
 from crowdsway.case.slips import Slip
 from crowdsway.checks.crowds import rounded_down
-from crowdsway.checks.groups import bridge_class
 from crowdsway.checks.reach import Reach
 from crowdsway.checks.walker_models import DAMPER, HIGHEST_DECIDED, RELATIVE
 from crowdsway.checks.weighed_damper import WeighedDamper
+from crowdsway.choices import COMFORT_LEVELS
 from crowdsway.errors import NotApplicableError
-from crowdsway.guides import highest_checked, hivoss, setra, uk_annex, uk_vertical
-from crowdsway.results.records import ModelResult
+from crowdsway.guides import aashto, highest_checked, hivoss, setra, uk_annex, uk_vertical
+from crowdsway.guides.bases import BASES, EUROCODE
+from crowdsway.results.records import ModelResult, Situation
 from crowdsway.verdict.assessment import Assessment
 
+SMALL_MARGIN = 0.05
 BEYOND = 1.2
 """A slip counts in a mode up to this many times the highest frequency that a guide checks."""
 
@@ -28,40 +31,51 @@ class Note(NamedTuple):
 
 
 def doubts(
-    given: Case, found: Assessment, models: Sequence[ModelResult], slips: Sequence[Slip]
+    found: Assessment, models: Sequence[ModelResult], slips: Sequence[Slip]
 ) -> Iterator[Note]:
     """Where nothing objects but the evidence or the input is in doubt, the answer is not a pass."""
-    settings, criteria, guides = given.assess, given.assess.criteria, found.guides
+    case, settings, guides = found.case, found.case.assess, found.guides
     for model in models:
         if model.decides and model.cannot_tell:
             yield Note("model", {"model": model})
-    lowest, lateral = criteria.values["arup_range"][0], guides.stretches.get("lateral")
-    swaying = found.walkers.deciding[RELATIVE].swaying if found.walkers else ()
-    for index, mode in enumerate(given.bridge.modes):
-        if lateral and mode.hertz < lowest and index in swaying and not lateral.still[index]:
+    lowest, lateral = guides.criteria.values["arup_range"][0], guides.stretches.get("lateral")
+    for index, mode in enumerate(case.bridge.modes):
+        if lateral and mode.hertz < lowest and not lateral.still[index] and _sways(found, index):
             yield Note("low mode", {"mode": index + 1, "hertz": mode.hertz, "lowest": lowest})
-    # Walker models decide sideways. Only one guide looks along the deck, so it may be left out.
-    governed = {c.load for c in guides.checks if c.otherwise == "fail" and settings.governs(c)}
-    governed |= {"vertical" for row in found.group_rows if row.governs}
-    objecting = found.objections(found.guide_limits)
-    along = any("longitudinal" in (one.direction, one.load_direction) for one in objecting)
-    for direction, matters in (("vertical", "vertical" in guides.loads), ("longitudinal", along)):
-        if matters and direction not in governed:
-            yield Note("no guide", {"direction": direction})
+    yield from _unchecked(found)
     for slip in slips:
         if slip.flatters is not None and any(
             Reach(found.case, found.structure, one).entries(
-                BEYOND * highest_checked(one, criteria)
+                BEYOND * highest_checked(one, guides.criteria)
             )[slip.flatters]
             <= slip.lighter * found.top
-            for one in given.bridge.modes[slip.flatters].directions
+            for one in case.bridge.modes[slip.flatters].directions
         ):
             yield Note("too good", {"message": slip.message + "." * (slip.message[-1] != "?")})
-    for sentence in given.bridge.left_out or ():
+    for sentence in case.bridge.left_out or ():
         yield Note("left out", {"message": sentence.rstrip(".")})
-    own = given.crowd.density or 0.0
-    if any(settings.design_density <= limit.density < own for limit in found.limits(models)):
+    design, own = settings.design_density, case.crowd.density or 0.0
+    if own > design and any(design <= limit.density < own for limit in found.limits(models)):
         yield Note("denser crowd", {"density": own})
+
+
+def _sways(found: Assessment, index: int) -> bool:
+    return bool(found.walkers and index in found.walkers.deciding[RELATIVE].swaying)
+
+
+def _unchecked(found: Assessment) -> Iterator[Note]:
+    """Walker models decide sideways. Only one guide looks along the deck, so it may be left out."""
+    settings, guides = found.case.assess, found.guides
+    governed = {c.load for c in guides.checks if c.otherwise == "fail" and settings.governs(c)}
+    governed |= {"vertical" for row in found.group_rows if row.governs}
+    if settings.basis == aashto.NAME:
+        if max(guides.utilisations([aashto.VERTICAL]).values(), default=0.0) > 1:
+            yield Note("evaluation", {})
+    elif "vertical" in guides.loads and "vertical" not in governed:
+        yield Note("no guide", {"direction": "vertical"})
+    along = [c for c in guides.checks if "longitudinal" in (c.direction, c.load)]
+    if "longitudinal" not in governed and max(guides.utilisations(along).values(), default=0) > 1:
+        yield Note("along" if settings.basis else "no guide", {"direction": "longitudinal"})
 
 
 def advice(given: Case, found: Assessment, models: Sequence[ModelResult]) -> Iterator[Note]:
@@ -75,28 +89,63 @@ def advice(given: Case, found: Assessment, models: Sequence[ModelResult]) -> Ite
             yield Note("runs differ", {"model": model, "check": apart[0]})
     for limit in found.objections([one.limit for one in models if one.limit and not one.decides]):
         yield Note("high mode", {"limit": limit, "highest": HIGHEST_DECIDED})
-    for limit in found.objections(found.guide_limits):
+    settings, stability = given.assess, found.stability(models)
+    for limit in found.objections(found.guide_limits) if not settings.basis else ():
         if limit.source not in found.governing:
             yield Note("informs", {"limit": limit})
-    if any(row.guide == uk_annex.PROVISION.name and row.status == "assess" for row in found.rows):
+    if stability and not found.objections(
+        [one for one in found.limits(models) if one.title == one.source]
+    ):
+        yield from (Note("lock-in", {"limit": one}) for one in found.objections([stability]))
+    calls = {
+        row.title
+        for row in found.rows
+        if row.status == "assess" and (row.governs or not settings.basis)
+    }
+    if uk_annex.PROVISION.name in calls:
         yield Note("provision", {})
+    if settings.basis and aashto.NAME in calls:
+        yield Note("low for AASHTO", {"least": found.guides.criteria["aashto_frequency"]})
+    for model in models if settings.basis else ():
+        peak = next((p.peak for p in model.response if p.density == settings.design_density), 0.0)
+        if model.decides and peak > settings.comfort_limit:
+            yield Note("lively", {"model": model, "peak": peak, "most": settings.comfort_limit})
+            break
     yield from _between_harmonics(found)
-    yield from with_crowd_mass(found)
+    yield from with_crowd_mass(found) if found.scatter else ()
     if given.bridge.dashpots:
         yield Note("dashpots", {})
+
+
+def cautions(
+    situations: Sequence[Situation], margins: Mapping[str, float | None]
+) -> Iterator[Note]:
+    """What a reader of a pass must not miss: a small margin, or comfort that the basis ignores."""
+    for kind, margin in margins.items():
+        if margin is not None and abs(margin) < SMALL_MARGIN:
+            yield Note(f"{kind} margin", {"margin": margin})
+    grades = [*COMFORT_LEVELS, "unacceptable"]
+    for one in situations:
+        if one.verdict != "fail" and grades.index(one.comfort_reached) > grades.index(one.comfort):
+            yield Note("less comfort", {"situation": one})
 
 
 def assumptions(given: Case, found: Assessment) -> Iterator[Note]:
     """What the case left unsaid."""
     settings, ways = given.assess, {(one.load, one.direction) for one in found.guides.checks}
-    if found.groups and not settings.bridge_class:
-        yield Note("class", {"name": uk_vertical.CLASSES[bridge_class(given)]})
-    if found.groups and not settings.site_factors:
-        yield Note("site", {})
+    for one in settings.crowds if not settings.situations else ():
+        if settings.basis and one.name == DESIGN_CROWD:
+            kind = "one situation" if BASES[settings.basis].levels else "one crowd"
+            yield Note(kind, {"situation": one})
+    if found.groups and settings.basis in (None, uk_annex.NAME):
+        if not settings.bridge_class:
+            yield Note("class", {"name": uk_vertical.CLASSES[found.groups.bridge_class]})
+        if not settings.site_factors:
+            yield Note("site", {})
     unsaid = [
         name for name in (hivoss.NAME, setra.NAME) if name not in (settings.comfort_classes or {})
     ]
-    if unsaid and ways - {("lateral", "lateral")}:
+    if unsaid and ways - {("lateral", "lateral")} and not found.guides.criteria.situations:
         yield Note("comfort", {"guides": " and ".join(unsaid)})
 
 
@@ -111,7 +160,8 @@ def with_crowd_mass(found: Assessment) -> Iterator[Note]:
             onsets = [density for density, _ in weighed.onsets]
             if onsets[sample := weighed.weakest[weighed.tolerated]] <= design:
                 facts = {
-                    "mode": weighed.growing_mode(sample) + 1,
+                    "mode": weighed.growing_mode(weighed.samples[sample], *weighed.onsets[sample])
+                    + 1,
                     "density": rounded_down(onsets[sample], 2),
                     "unstable": sum(onset <= design for onset in onsets),
                     "samples": len(onsets),
@@ -124,7 +174,9 @@ def _between_harmonics(found: Assessment) -> Iterator[Note]:
     """HiVoSS has no load there, yet no frequency is sure to within the gap's half width."""
     values = found.guides.criteria.values
     low, high = values["hivoss_vertical_psi"][-1], values["hivoss_vertical_second_psi"][0]
-    own = [row for row in found.rows if row.title == f"{hivoss.NAME}, vertical" and row.design]
+    titles = {f"{name}, vertical" for name in (hivoss.NAME, EUROCODE)}
+    own = [row for row in found.rows if row.title in titles and row.design]
+    own = [row for row in own if row.governs or not found.case.assess.basis]
     for mode, hertz in {row.mode: row.frequency for row in own if not row.with_crowd_mass}.items():
         if low <= hertz <= high:
             facts = {"low": low, "high": high, "down": 1 - low / hertz, "up": high / hertz - 1}

@@ -15,8 +15,9 @@ from crowdsway.case.bridge import Bridge
 from crowdsway.case.schema import Case
 from crowdsway.case.shapes import Stretch
 from crowdsway.checks.groups import Groups
-from crowdsway.checks.guide_checks import governing_utilisation
+from crowdsway.checks.guide_checks import deciding, utilisation
 from crowdsway.checks.reach import Reach
+from crowdsway.checks.scatter import extremes
 from crowdsway.checks.trials import CrowdLoad, Crowds
 from crowdsway.checks.usage import Usage
 from crowdsway.checks.walker_limits import JUST_BELOW, NEAR_ONSET, ModelLimits
@@ -37,8 +38,6 @@ NEAR = 0.8
 NEAR_SAMPLE, FAR = 0.6, 0.4
 """A survey keeps each mode's worst drawn bridges from the first. It forgets those below the second,
 unless a remedy has failed on them."""
-EXTREMES = 3
-"""A survey tries this many drawn bridges at each end in frequency, and twice as many weak ones."""
 
 
 class _Crowd(NamedTuple):
@@ -76,7 +75,7 @@ class Retest:
         self._failed: set[Suspect] = set()
         self._usage: dict[Bridge, dict[Suspect, Usage]] = defaultdict(dict)
         self._meets_guides(given)
-        for model in self._acting(given):
+        for model in given.acting(self.density):
             with suppress(NotApplicableError):
                 self._allows(model)
         self.scattered = any(isinstance(one, _Sample) for one in self._suspects)
@@ -92,7 +91,7 @@ class Retest:
         found = self.assessment(case)
         with suppress(NotApplicableError):
             before = set(self._suspects)
-            if self._meets_guides(found) and all(map(self._allows, self._acting(found))):
+            if self._meets_guides(found) and all(map(self._allows, found.acting(self.density))):
                 return True
             self._failed |= self._suspects.keys() - before
         return False
@@ -104,11 +103,8 @@ class Retest:
         for one, usage in self.each(case, self._suspects).items():
             if isinstance(one, _Sample) and one not in self._failed and usage.worst < FAR:
                 del self._suspects[one]
-        for model in self._acting(found):
-            samples, count = model.samples, model.tolerated + EXTREMES
-            by_frequency = sorted(range(len(samples)), key=lambda k: samples[k].frequency)
-            by_strength = sorted(by_frequency, key=lambda k: math.prod(samples[k]))
-            some = list({*by_frequency[:count], *by_frequency[-count:], *by_strength[: 2 * count]})
+        for model in found.acting(self.density):
+            samples, some = model.samples, extremes(model.samples, model.tolerated)
             used = np.array(
                 [
                     model.usage(samples[k], self.density, model.moving, False).by_mode(
@@ -125,7 +121,9 @@ class Retest:
         """The guides on the likely places, and the walker models' stability with no scatter."""
         found, design = self.assessment(case), case.assess.design_density
         with suppress(NotApplicableError):
-            onsets = (m.unstable_from(AS_GIVEN, m.moving, design) for m in self._acting(found))
+            onsets = (
+                m.unstable_from(AS_GIVEN, m.moving, design) for m in found.acting(self.density)
+            )
             return all(one == math.inf for one in onsets) and self._meets_guides(found, False)
         return False
 
@@ -163,17 +161,15 @@ class Retest:
         )
         return found
 
-    def _acting(self, found: Assessment) -> list[ModelLimits]:
-        models = found.walkers.deciding.values() if found.walkers else ()
-        return [model for model in models if model.acts_at(self.density)]
-
     def _meets_guides(self, found: Assessment, wholly: bool = True) -> bool:
         """Each mode's worst crowds and groups become suspects if they come near their limits."""
         case, guides, worst = found.case, found.guides, 0.0
-        required = max(map(case.assess.density_for, found.governing), default=0.0)
-        for direction, load in guides.loads.items() if required else ():
+        for direction, load in guides.loads.items():
+            checks = deciding(case, direction)
+            if not (required := max(map(case.assess.density_for, checks), default=0.0)):
+                continue
             trials = guides.worst_table(direction, required, wholly)
-            used = governing_utilisation(case, direction, trials)
+            used = utilisation(case, checks, trials)
             worst = max(worst, used.max())
             for mode, loaded in sorted({*trials[["mode", "loaded"]][used > NEAR].tolist()}):
                 one = trials[
@@ -183,9 +179,9 @@ class Retest:
                 self._suspects[_Crowd(direction, loaded, place, one["density"])] = None
         groups = {(group.name, group.direction): group for group in GROUP_CHECKS}
         for row in found.group_rows:
-            if row.design and row.governs and (utilisation := row.utilisation or 0.0) > NEAR:
+            if row.design and row.governs and (share := row.utilisation or 0.0) > NEAR:
                 self._suspects[_Group(row.mode - 1, groups[row.guide, row.direction])] = None
-                worst = max(worst, utilisation)
+                worst = max(worst, share)
         return bool(worst <= 1)
 
     def _allows(self, model: ModelLimits) -> bool:
@@ -195,7 +191,7 @@ class Retest:
         )
         for limit, sample in failing[: model.tolerated + 1]:
             onset, stretch = model.onsets[sample]
-            comfort = onset > self.density or limit < NEAR_ONSET * onset
+            comfort = model.comfort_decides and (onset > self.density or limit < NEAR_ONSET * onset)
             self._suspects[_Sample(model.model.name, sample, stretch, comfort)] = None
         return len(failing) <= model.tolerated
 
@@ -227,7 +223,7 @@ class Retest:
             crowds = Crowds(np.arange(len(own)), np.array([one.density for one in own]))
             trials = load.trials(crowds, own[0].loaded)
             roots = trials["frequency"] * (1j - trials["damping_ratio"])
-            usage = governing_utilisation(case, load.direction, trials)
+            usage = utilisation(case, deciding(case, load.direction), trials)
             for index, one in enumerate(own):
                 at = trials["crowd"] == index
                 found[one] = Usage(usage[at], trials["mode"][at], roots[at])
