@@ -21,14 +21,16 @@ from crowdsway.verdict.assessment import Assessment
 from crowdsway.verdict.retest import Retest
 
 WIDEST_MISTUNING, MISTUNING_STEP = 0.5, 0.005
+Fitted = dict[str, Assessment]
+"""The bridge with each remedy that was found, by that remedy's name in the results."""
 RunTest = Callable[[Assessment, bool], bool]
 """Whether the runs agree that a bridge passes: all of them, or those that could fail."""
 
 
 def find_remedy(
     given: Case, found: Assessment, reasons: Mapping[int, str], runs: RunTest, progress: Progress
-) -> tuple[Remedy, Assessment | None]:
-    """Each has passed the verdict's own tests. With it comes the bridge with the tuned dampers.
+) -> tuple[Remedy, Fitted]:
+    """Each has passed the verdict's own tests. With them come the remedied bridges, dampers first.
 
     `reasons` names the check that limits each mode, by its number.
     """
@@ -49,6 +51,7 @@ def find_remedy(
             zip([mode.damping_ratio for mode in case.bridge.modes], ratios.tolist(), strict=True), 1
         )
     ]
+    fitted = {"damping": retest.assessment(with_damping(case, ratios))} if enough else {}
     worst = int(retest.by_mode(with_damping(case, ratios)).argmax())
     targets = {need.mode - 1: need.needed for need in needs if need.needed > need.present}
     targets = targets or {worst: 1.5 * needs[worst].present}
@@ -63,13 +66,14 @@ def find_remedy(
         damped = retest.assessment(adding(case, tuned))
         parts["dampers"] = _described(damped, tuned, _tolerance(retest, tuned))
         parts["case"] = _fitted(given, "tuned dampers", tuned)
+        fitted["dampers"] = damped
     progress(0.8)
     retest = Retest(found)
     viscous = case.assess.dashpot_positions and softest_dashpots(retest, targets, in_runs(False))
     if isinstance(viscous, Obstacle):
         parts["obstacles"].append(viscous)
     elif viscous:
-        held = retest.assessment(adding(case, viscous))
+        held = fitted["dashpots"] = retest.assessment(adding(case, viscous))
         pairs = zip(viscous, duties(held.guides, held.walkers)[-len(viscous) :], strict=True)
         parts["dashpots"] = [ViscousDamper(**dict(one), **duty) for one, duty in pairs]
         parts["dashpot_case"] = _fitted(given, "dashpots", viscous)
@@ -83,7 +87,7 @@ def find_remedy(
         scattered=any(model.acts_at(design) for model in models.values()),
         **parts,
     )
-    return remedy, damped
+    return remedy, dict(sorted(fitted.items(), key=lambda item: item[0] == "damping"))
 
 
 def _fitted(given: Case, title: str, devices: Sequence[Damper | Dashpot]) -> dict[str, Any]:

@@ -1,7 +1,8 @@
 """The reasons, advice and assumptions that stand beside a verdict, in words."""
 
 from crowdsway.case.schema import Case
-from crowdsway.results.records import Limit
+from crowdsway.report.rounding import against, shift
+from crowdsway.results.records import Limit, Situation
 from crowdsway.verdict.guards import Note
 
 DASHPOT_CAVEAT = (
@@ -14,6 +15,11 @@ _SENTENCES = {
     "low mode": "At {hertz:.3g} Hz, {mode} is below {lowest:g} Hz, where no model has been checked "
     "against a crowd.",
     "no guide": "No guide in assess.governing has a {direction} check that can fail.",
+    "along": "The deck moves along its length by more than HiVoSS allows, and this basis has no "
+    "check of that. Take HiVoSS or EN 1991-2 as the basis to judge it.",
+    "evaluation": "A vertical mode meets neither AASHTO's least frequency nor its least weight. "
+    "That guide then asks for a dynamic evaluation, and has no load for one: agree design "
+    "situations, and take Sétra or HiVoSS as the basis.",
     "too good": "This looks too good to rely on. {message}",
     "left out": "The case is not the whole bridge. {message}, or clear bridge.left_out if you "
     "have made up for it.",
@@ -31,6 +37,23 @@ _SENTENCES = {
     "{mode}: under the equivalent damper with the design crowd's mass, {unstable} of {samples} "
     "drawn bridges are unstable at up to {reach:g} Hz.",
     "informs": "{limit} This guide only informs.",
+    "lock-in": "{limit} That is its lock-in level, which the case's comfort class replaces in the "
+    "verdict.",
+    "low for AASHTO": "A lateral mode is not above {least:g} Hz, so AASHTO asks for a dynamic "
+    "evaluation. The walker models' limit of stability stands for it.",
+    "lively": "{model.name}: under the design crowd the sway peaks at {peak:.2f} m/s², above the "
+    "{most:g} of assess.comfort_limit. Under a basis the walker models decide only stability.",
+    "frequency margin": "The frequency margin is under 5 %: the pass is lost if the frequencies "
+    "are {margin}. No FE model is that sure. Allow for dampers, and measure the built bridge.",
+    "damping margin": "The damping margin is under 5 %: the pass is lost if the damping is "
+    "{margin}. No estimate is that sure. Allow for dampers, and measure the built bridge.",
+    "less comfort": "{situation.name}: by HiVoSS's bounds the comfort is "
+    "{situation.comfort_reached}, not {situation.comfort}. This basis has no comfort levels, so "
+    "that does not decide.",
+    "one situation": "No situations are given, so there is one: {situation.density:g} per m² at "
+    "{situation.comfort} comfort. Agree them with the client (assess.situations).",
+    "one crowd": "No situations are given, so the crowd is {situation.density:g} per m² "
+    "(assess.design_density).",
     "provision": "The UK annex's 2020 amendment asks that dampers can be fitted later.",
     "gap": "At {hertz:.3g} Hz, {mode} lies in the gap between HiVoSS's two harmonics, where that "
     "guide has no load. It is {down:.0%} above the first, which ends at {low:g} Hz, and {up:.0%} "
@@ -52,12 +75,30 @@ def sentence(case: Case, note: Note) -> str:
         facts["mode"] = case.mode_name(facts["mode"])
     if "limit" in facts:
         facts["limit"] = objection(case, facts["limit"])
+    if "margin" in facts:
+        facts["margin"] = shift(facts["margin"])
     return _SENTENCES[note.kind].format_map(facts)
+
+
+def reasons(case: Case, failures: list[Limit], situations: list[Situation]) -> list[str]:
+    """Under a basis, comfort is told by situation and never as a limit on the crowd."""
+    if not case.assess.basis:
+        return [objection(case, one) for one in failures]
+    found = [objection(case, one) for one in failures if one.title == one.source]
+    for one in situations:
+        for row in one.checks:
+            if row.governs and row.status == "fail" and row.title != row.guide:
+                result, _, limit = against(row.result or 0.0, row.limit or 0.0)
+                found.append(
+                    f"{one.name}: {result} m/s² in {case.mode_name(row.mode)}, above the limit of "
+                    f"{limit} ({row.title})."
+                )
+    return found
 
 
 def objection(case: Case, limit: Limit) -> str:
     """A limit that is below the crowd to be carried."""
-    mode, required = case.mode_name(limit.mode), case.assess.density_for(limit.source)
+    mode, required = case.mode_name(limit.mode), limit.required or 0.0
     if not limit.density:
         return f"{limit.title}: not met in {mode}, even with no crowd."
     people = f"{limit.stretch_walkers:,} people"

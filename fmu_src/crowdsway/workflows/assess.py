@@ -27,8 +27,9 @@ from crowdsway.study.sway import sway_to_expect
 from crowdsway.study.workers import open_workers
 from crowdsway.verdict.assessment import Assessment
 from crowdsway.verdict.guards import with_crowd_mass
-from crowdsway.verdict.inputs import prepared
-from crowdsway.workflows.findings import findings
+from crowdsway.verdict.inputs import on_basis, prepared
+from crowdsway.verdict.margins import shift_curves
+from crowdsway.workflows.findings import findings, outcome
 
 REMEDY, DASHPOT_REMEDY = "remedy.toml", "remedy-dashpots.toml"
 FILES = ("report.html", "results.json", *TABLES, REMEDY, DASHPOT_REMEDY, JOURNAL)
@@ -39,6 +40,7 @@ def assess(
     case: CaseLike,
     out: str | Path,
     *,
+    basis: str | None = None,
     scheduler: str | None = None,
     cores: int | None = None,
     fresh: bool = False,
@@ -57,7 +59,7 @@ def assess(
     >>> results.verdict, results.remedy.dampers[0].position  # doctest: +SKIP
     ('fail', 40.5)
     """
-    case, folder = as_case(case), Path(out)
+    case, folder = on_basis(as_case(case), basis), Path(out)
     check_targets([folder / name for name in FILES], case.inputs)
     results = _study(case, folder, scheduler, plain(cores), fresh, progress)
     contents = {
@@ -94,10 +96,14 @@ def _study(
             if found.walkers:
                 sway = sway_to_expect(found.walkers, known.critical_walkers, cores)
             reasons = {mode.mode: mode.limit.title for mode in known.modes if mode.limit}
-            remedy, damped = find_remedy(
+            remedy, fitted = find_remedy(
                 given, found, reasons, partial(runs_agree, ensemble), part_of(progress, 0.6, 1)
             )
-            if damped and damped.walkers:
+            outcomes = [
+                outcome(given, name, one, k == 0) for k, (name, one) in enumerate(fitted.items())
+            ]
+            remedy = remedy and remedy.model_copy(update={"outcomes": outcomes})
+            if (damped := fitted.get("dampers")) and damped.walkers:
                 shown = {
                     "confirmation": confirmation(ensemble, damped.walkers),
                     "envelope": envelope(damped.walkers),
@@ -115,6 +121,7 @@ def _study(
         remedy=remedy,
         sway=sway,
         vertical_response=response,
+        curves=shift_curves(found),
         step=max(ensemble.steps, default=case.run.step),
         runs=len(ensemble.used) + bounce.SEEDS * len(response),
         seeds=(seeds[0], seeds[-1]),

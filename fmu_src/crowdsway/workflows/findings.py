@@ -8,32 +8,75 @@ from crowdsway.checks.crowds import people
 from crowdsway.checks.guide_rows import described
 from crowdsway.checks.probability import CONFIDENCE
 from crowdsway.checks.walker_models import PACED
-from crowdsway.guides import GROUP_CHECKS
-from crowdsway.report.sentences import objection, sentence
+from crowdsway.report.sentences import reasons, sentence
 from crowdsway.results.findings import Findings
-from crowdsway.results.records import ModelResult
+from crowdsway.results.records import ModelResult, Outcome
 from crowdsway.verdict import guards
-from crowdsway.verdict.assessment import Assessment
+from crowdsway.verdict.assessment import Assessment, verdict_of
+from crowdsway.verdict.bases import under_each_basis
+from crowdsway.verdict.margins import damping_margin, frequency_margin, shift_curves
+from crowdsway.verdict.situations import situations
 from crowdsway.version import __version__
 
 
-def findings(given: Case, found: Assessment, models: list[ModelResult]) -> Findings:
+def outcome(given: Case, remedy: str, found: Assessment, in_full: bool) -> Outcome:
+    """Of the bridge with a remedy. Only `in_full` has it a margin and curves."""
+    models, slips = found.walkers.limits() if found.walkers else [], find_slips(given)
+    doubts = [sentence(given, note) for note in guards.doubts(found, models, slips)]
+    each, stability = situations(found, models, bool(doubts)), found.stability(models)
+    fails = any(one.verdict == "fail" for one in each) or found.objections(
+        [stability] if stability and given.assess.basis else []
+    )
+    verdict = verdict_of(fails, doubts)
+    return Outcome.model_validate(
+        {
+            "remedy": remedy,
+            "verdict": verdict,
+            "doubts": doubts,
+            "stable_density": stability and stability.density,
+            "situations": each,
+            "frequency_margin": frequency_margin(found, slips)
+            if in_full and verdict == "pass"
+            else None,
+            "curves": shift_curves(found) if in_full else [],
+        }
+    )
+
+
+def findings(
+    given: Case, found: Assessment, models: list[ModelResult], margins: bool = True
+) -> Findings:
     """For the user's case, from the assessment of its prepared form."""
     settings, limits, modes = given.assess, found.limits(models), found.modes(models)
     failures, slips = found.objections(limits), find_slips(given)
-    doubts = list(guards.doubts(given, found, models, slips))
+    doubts = [sentence(given, note) for note in guards.doubts(found, models, slips)]
+    verdict, stability = verdict_of(failures, doubts), found.stability(models)
+    each = situations(found, models, bool(doubts))
+    turning = {
+        kind: search(found, slips) if margins and verdict == "pass" else None
+        for kind, search in (("frequency", frequency_margin), ("damping", damping_margin))
+    }
+    advice = *guards.cautions(each, turning), *guards.advice(given, found, models)
     lowest, titles = next(iter(limits), None), {row.title for row in found.rows}
-    checks = [*found.guides.checks, *(GROUP_CHECKS if found.groups else ())]
-    guides = [described(given, check) for check in checks]
+    guides = [described(given, check) for check in (*found.checks, *found.group_checks)]
     criticals = [one.critical_walkers for one in models if one.decides and one.critical_walkers]
     return Findings(
         version=__version__,
         name=given.name,
-        verdict="fail" if failures else "cannot tell" if doubts else "pass",
-        passed=not (failures or doubts),
+        verdict=verdict,
+        passed=verdict == "pass",
+        basis=settings.basis,
+        scatter=found.scatter,
+        situations=each,
+        stable_density=stability.density if stability else None,
+        stability=stability,
+        frequency_margin=turning["frequency"],
+        damping_margin=turning["damping"],
+        bases=[] if settings.basis else under_each_basis(found, models, slips),
         failures=failures,
-        reasons=[objection(given, one) for one in failures] + [sentence(given, n) for n in doubts],
-        advice=[sentence(given, note) for note in guards.advice(given, found, models)],
+        reasons=reasons(given, failures, each) + doubts,
+        doubts=doubts,
+        advice=[sentence(given, note) for note in advice],
         assumptions=[sentence(given, note) for note in guards.assumptions(given, found)],
         warnings=[slip.message for slip in slips],
         design_walkers=people(given, settings.design_density),
