@@ -14,6 +14,7 @@ from crowdsway.errors import InputError
 from crowdsway.results.records import (
     BasisVerdict,
     Check,
+    CrowdCurve,
     Envelope,
     Guide,
     Limit,
@@ -107,7 +108,8 @@ class Results(Findings):
     remedy: Remedy | None
     sway: Sway | None = None
     vertical_response: list[VerticalResponse] = Field(default_factory=list)
-    curves: list[ShiftCurve] = Field(default_factory=list)
+    shift_curves: list[ShiftCurve] = Field(default_factory=list)
+    crowd_curves: list[CrowdCurve] = Field(default_factory=list)
     step: float
     runs: int
     seeds: tuple[int, int]

@@ -116,7 +116,8 @@ class Situation(Record):
     `vertical`, `lateral` and `longitudinal` are the largest accelerations anywhere on the walkway,
     with that crowd or a smaller one. They are None where no mode moves that way, and 0 where the
     guide has no load at the bridge's frequencies. `comfort` is the level asked for, or the one that
-    the UK annex's limit stands for. `traffic` is the guide's own class for this crowd.
+    the UK annex's limit stands for. `traffic` is the guide's first class that covers this
+    crowd, and `limits` has the lowest limit on the acceleration in each direction.
 
     `checks` has the worst row of each check. Where other modes or devices enter that row, `bare`
     has the same check on its mode alone, without devices.
@@ -134,6 +135,7 @@ class Situation(Record):
     walkers: int
     is_group: bool = False
     traffic: str | None = None
+    limits: dict[Direction, float] = {}
     checks: list[Check] = []
     bare: list[Check] = []
 
@@ -152,6 +154,14 @@ class ShiftCurve(Record):
     situation: str
     direction: Direction
     shifts: list[float]
+    accelerations: list[float]
+
+
+class CrowdCurve(Record):
+    """The largest acceleration in one direction that the deciding loads give at each density."""
+
+    direction: Direction
+    densities: list[float]
     accelerations: list[float]
 
 
@@ -329,7 +339,7 @@ class Obstacle(Record):
 class Outcome(Record):
     """The findings on the bridge with one remedy, to set beside those without it.
 
-    Only the first of the remedies that were found has its `frequency_margin` and `curves`.
+    Only the first of the remedies that were found has its `frequency_margin` and its curves.
     """
 
     remedy: Literal["damping", "dampers", "dashpots"]
@@ -338,7 +348,8 @@ class Outcome(Record):
     stable_density: float | None
     situations: list[Situation]
     frequency_margin: float | None = None
-    curves: list[ShiftCurve] = []
+    shift_curves: list[ShiftCurve] = []
+    crowd_curves: list[CrowdCurve] = []
 
 
 class Remedy(Record):

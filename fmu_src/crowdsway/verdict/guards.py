@@ -82,14 +82,15 @@ def advice(given: Case, found: Assessment, models: Sequence[ModelResult]) -> Ite
     """What does not decide but should be known."""
     for sentence in given.bridge.caveats or ():
         yield Note("caveat", {"message": sentence.rstrip(".")})
+    settings, stability = given.assess, found.stability(models)
+    lowest = stability, *found.limits(models)[:1]
     for model in models:
-        if model.lowered_by_runs and model.limit:
+        if model.lowered_by_runs and model.limit and model.limit in lowest:
             yield Note("lowered", {"model": model})
         if apart := [check for check in model.cross_checks if not check.agrees]:
             yield Note("runs differ", {"model": model, "check": apart[0]})
     for limit in found.objections([one.limit for one in models if one.limit and not one.decides]):
         yield Note("high mode", {"limit": limit, "highest": HIGHEST_DECIDED})
-    settings, stability = given.assess, found.stability(models)
     for limit in found.objections(found.guide_limits) if not settings.basis else ():
         if limit.source not in found.governing:
             yield Note("informs", {"limit": limit})

@@ -17,11 +17,6 @@ HIGHEST_EXCITED = 3.5
 """Hz. The step is refined, if need be, for the modes up to the gait's third harmonic."""
 
 
-def on_basis(case: Case, basis: str | None) -> Case:
-    """The case with another basis, if one is named."""
-    return case if basis is None else case.varied(assess={"basis": basis})
-
-
 def prepared(case: Case) -> Case:
     """The case from rest, on modal ports, with a steady crowd and lateral shapes that peak at 1."""
     case.needs_modes()

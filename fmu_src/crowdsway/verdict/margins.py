@@ -19,10 +19,8 @@ from crowdsway.checks.scatter import extremes
 from crowdsway.checks.trials import WIDEST_SHIFT
 from crowdsway.checks.walker_limits import JUST_BELOW, ModelLimits
 from crowdsway.errors import NotApplicableError
-from crowdsway.results.records import ShiftCurve
 from crowdsway.verdict.assessment import Assessment
 from crowdsway.verdict.guards import doubts
-from crowdsway.verdict.situations import accelerations
 
 SHIFTS = np.linspace(0, WIDEST_SHIFT, 7).round(6).tolist()
 NEAR, FINEST = 0.85, 0.007
@@ -34,7 +32,6 @@ PRECISION, LEAST = 0.01, 2e-5
 LIVELIEST = 2
 """So many more drawn bridges than are tolerated are screened for comfort too."""
 ATTEMPTS = 3
-PLOTTED, PLOTTED_WITH_DEVICES = 61, 21
 Varied = Callable[[float], Assessment]
 
 
@@ -65,26 +62,6 @@ def shifted(found: Assessment, shift: float) -> Assessment:
     )
     like = None if bridge.dampers or bridge.dashpots else (found, factor)
     return Assessment(with_parts(found.case, modes=tuple(modes)), verdict=True, like=like)
-
-
-def shift_curves(found: Assessment) -> list[ShiftCurve]:
-    """For each situation, and each direction in which some shift gives it an acceleration."""
-    bridge = found.case.bridge
-    is_quick = not (bridge.dampers or bridge.dashpots or (found.groups and found.groups.deciding()))
-    count = PLOTTED if is_quick else PLOTTED_WITH_DEVICES
-    shifts = np.linspace(-WIDEST_SHIFT, WIDEST_SHIFT, count).round(6).tolist()
-    points = [accelerations(shifted(found, shift) if shift else found) for shift in shifts]
-    curves = (
-        ShiftCurve(
-            situation=name,
-            direction=way,
-            shifts=shifts,
-            accelerations=[float(f"{point[name][way]:.4g}") for point in points],
-        )
-        for name, figures in points[0].items()
-        for way in figures
-    )
-    return [curve for curve in curves if any(curve.accelerations)]
 
 
 class _Search:

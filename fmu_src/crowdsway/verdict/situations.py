@@ -64,8 +64,12 @@ def _crowd(
     if criteria.situations:
         criteria = replace(criteria, situations=((crowd.density, crowd.comfort),))
     rows, bare, traffic = list[Check](), list[Check](), Traffic(crowd.name, crowd.density)
+    limits: Figures = {}
     for check, trials in _tried(found, crowd, True):
         each = worst_trials(check, trials, criteria)
+        if check.quantity == ACCELERATION and settings.governs(check):
+            limit = float(np.ravel(judged(check, trials[:1], criteria)[0].limit)[0])
+            limits[check.direction] = min(limit, limits.get(check.direction, limit))
         used = judged(check, each, criteria)[1]
         if used.any():
             worst = each[[used.argmax()]]
@@ -85,6 +89,7 @@ def _crowd(
         stable=not stability or stability.density >= crowd.density,
         walkers=max(1, round(crowd.density * area_of(found.case))),
         traffic=_traffic_class(found, crowd.density),
+        limits=limits,
         checks=rows,
         bare=bare,
         **_graded(found, _largest(found, crowd, True)),
@@ -116,6 +121,7 @@ def _group(found: Assessment, name: str, rows: list[Check], doubtful: bool) -> S
         walkers=round(found.groups.size(gait)),
         is_group=True,
         traffic=f"Class {uk_vertical.CLASSES[found.groups.bridge_class]}",
+        limits={row.direction: row.limit or 0.0 for row in worst},
         checks=worst,
         bare=[found.groups.on_one_span(row) for row in worst if not row.load_direction],
         **_graded(found, _of_rows(found, rows)),
