@@ -148,6 +148,10 @@ class Case(Section):
             data[name] = change
         return self.validated(data, self._source, inputs=self._inputs)
 
+    def on_basis(self, basis: str | None) -> Self:
+        """The case with another design basis, if one is named."""
+        return self if basis is None else self.varied(assess={"basis": basis})
+
     def with_gait(self, model: str, **keys: Any) -> Self:
         """The same crowd under another gait law, keeping the properties that both laws share."""
         shared = {item.name for item in GAITS[model].properties} if model in GAITS else set()

@@ -27,6 +27,7 @@ CaseLike = Case | str | Path
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the models inside the package; a checkout keeps them at its top.
 _MODELS = _PACKAGE / "models" if (_PACKAGE / "models").is_dir() else _PACKAGE.parents[1] / "models"
+_STARTER = Path(__file__).with_name("starter.toml")
 _KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+"""
 _LONG_KEY = re.compile(rf"(?:^|[\[{{,])[ \t]*+(?:{_KEY_PART}){{{limits.NESTING}}}", re.MULTILINE)
 _BACKSLASH = (
@@ -85,6 +86,12 @@ def case_text(case: Case, shape_file: str | None = None) -> str:
     )
 
 
+def basis_choice() -> str:
+    """The starter case's comments on a basis and its situations, to end an `[assess]` table."""
+    text = _STARTER.read_text("utf-8")
+    return text[text.index("# basis") : text.index("\n# [report]")]
+
+
 def shape_columns(case: Case) -> dict[str, list[float]]:
     """That file of shapes by column, for a case whose shapes are tables on the same stations."""
     modes = case.to_dict()["bridge"]["modes"]
@@ -119,7 +126,7 @@ def init_case(path: str | Path = "case.toml") -> Path:
     target = Path(path) / "case.toml" if Path(path).is_dir() else Path(path)
     if target.exists():
         raise InputError(f"{target}: the file exists and will not be overwritten")
-    write_files({target: Path(__file__).with_name("starter.toml").read_bytes()})
+    write_files({target: _STARTER.read_bytes()})
     return target
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from crowdsway.case.storage import case_text, shape_columns
+from crowdsway.case.storage import basis_choice, case_text, shape_columns
 from crowdsway.errors import InputError
 from crowdsway.files import csv_text, write_files
 from crowdsway.importing.conversion import Conversion, convert, convert_export
@@ -92,7 +92,7 @@ def _written(
     with styled():
         plot = image_bytes(import_plot(found, up) if found.line else shapes_plot(found.case))
     contents: dict[str, bytes | str] = {
-        "case.toml": case_text(found.case, SHAPES),
+        "case.toml": case_text(found.case, SHAPES) + basis_choice(),
         SHAPES: csv_text(list(columns), zip(*columns.values(), strict=True)),
         "case-shapes.png": plot,
     }
