@@ -18,7 +18,7 @@ from crowdsway.parallel import no_progress, small_matrices
 from crowdsway.remedy.damping import needed_damping
 from crowdsway.remedy.search import find_remedy
 from crowdsway.remedy.sites import best_sites
-from crowdsway.report import wording
+from crowdsway.report import remedy_wording
 from crowdsway.study.ensemble import Ensemble
 from crowdsway.study.journal import Journal
 from crowdsway.study.study import runs_agree
@@ -382,7 +382,9 @@ def test_a_light_span_is_offered_nothing_that_cannot_be_built_and_is_told_why(tm
     found = crowdsway.assess(deck(20, 2.5, light).replace(run={"duration": 20.0}), tmp_path)
     assert not found.remedy.needs_confirmed
     assert max(need.needed for need in found.remedy.needs) == 0.2
-    assert wording.not_found(found.remedy, found)[0].endswith("Mode 7 still fails with 20\u00a0%.")
+    assert remedy_wording.not_found(found.remedy, found)[0].endswith(
+        "Mode 7 still fails with 20\u00a0%."
+    )
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "No scatter in damping, frequency or mass was applied" in page
     assert "More damping" not in page

@@ -1,4 +1,4 @@
-"""The plots of the assessment report."""
+"""The report's plots of the deck and of the walker models."""
 
 import math
 from typing import Any
@@ -30,8 +30,8 @@ from crowdsway.results.records import ModelResult, Share
 
 def deck_plot(results: Results, case: Case) -> Figure:
     """The walkway in plan, shaded by the governing mode, with the governing span and dampers."""
-    figure, axes = panels(height=2.1)
-    bridge, limit = case.bridge, results.governing
+    figure, axes = panels(height=1.75)
+    bridge, limit = case.bridge, results.governing or results.stability
     number = limit.mode if limit else results.modes[0].mode if results.modes else 1
     mode = bridge.modes[number - 1]
     direction = limit.direction if limit and mode.along(limit.direction) else mode.directions[0]
@@ -48,10 +48,7 @@ def deck_plot(results: Results, case: Case) -> Figure:
     )
     axes.plot(x, np.transpose([half, -half]), color="black", linewidth=1)
     if limit:
-        label = "Governing span" + f": at most {limit.stretch_walkers:,} people" * bool(
-            limit.density
-        )
-        style = {"color": RED, "linewidth": 3, "solid_capstyle": "butt", "label": label}
+        style = {"color": RED, "linewidth": 3, "solid_capstyle": "butt", "label": "Governing span"}
         axes.plot(limit.stretch, [-0.62 * bridge.widest] * 2, **style)
     proposed = results.remedy.dampers if results.remedy else []
     for devices, marker, colour, label in (
@@ -70,7 +67,7 @@ def deck_plot(results: Results, case: Case) -> Figure:
     )
     axes.grid(False)
     if axes.get_legend_handles_labels()[0]:
-        figure.legend(loc="outside lower center", ncols=4)
+        figure.legend(loc="outside upper right", ncols=4, borderaxespad=0)
     return figure
 
 
@@ -81,7 +78,7 @@ def models_plot(results: Results) -> Figure:
         results.searched_up_to,
     )
     figure, axes = panels(height=0.9 + 0.3 * len(models))
-    lowest = float(min(results.design_walkers, results.occupancy_limit or top))
+    lowest = float(min(results.design_walkers, _stable(results) or top))
     for row, model in enumerate(models):
         colour, span = BLUE if model.decides else GREY, _span(model, top)
         if span:
@@ -112,9 +109,7 @@ def probability_plot(results: Results, comfort_limit: float) -> Figure:
     """The linear models' chance of instability, and their response, against crowd size."""
     figure, (left, right) = panels(1, 2, 3.6)
     top = results.searched_up_to
-    fine = np.geomspace(
-        max(min(results.occupancy_limit or top, results.design_walkers), 2) / 2, top, 150
-    )
+    fine = np.geomspace(max(min(_stable(results) or top, results.design_walkers), 2) / 2, top, 150)
     paced = [model for model in results.models if model.name.endswith(PACED)]
     colours = BLUE, ORANGE, GREEN, PURPLE, "#1ba3a3"
     for model, colour in zip([*results.models[:3], *paced], colours, strict=False):
@@ -198,8 +193,13 @@ def _span(model: ModelResult, top: int) -> tuple[float, float] | None:
     return float(low), float(high)
 
 
+def _stable(results: Results) -> int | None:
+    return results.stability.walkers if results.stability else None
+
+
 def _limits(axes: Any, results: Results) -> None:
-    mark(axes, results.occupancy_limit or None, f"Occupancy limit, {results.occupancy_limit}", RED)
+    if stable := results.stability:
+        mark(axes, stable.walkers or None, f"Stable up to {stable.walkers}", RED)
     mark(axes, results.design_walkers, f"Design crowd, {results.design_walkers}", "black", ":")
 
 

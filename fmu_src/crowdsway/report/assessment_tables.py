@@ -2,13 +2,28 @@
 
 from collections.abc import Iterator, Sequence
 
+from crowdsway.choices import DIRECTIONS
 from crowdsway.files import csv_text
+from crowdsway.report.remedy_wording import tagged
 from crowdsway.report.wording import mode_cell
 from crowdsway.results.findings import Results
 from crowdsway.results.records import Check, Limit
 
 Rows = Iterator[Sequence[object]]
 _LIMIT = "occupancy_density", "stretch_from_m", "stretch_to_m", "stretch_walkers"
+_DEVICE = {
+    "position": "position_m",
+    "offset": "offset_m",
+    "direction": "direction",
+    "mass": "moving_mass_kg",
+    "frequency": "frequency_hz",
+    "damping_ratio": "damping_ratio",
+    "stiffness": "spring_n_per_m",
+    "coefficient": "dashpot_n_s_per_m",
+    "stroke": "stroke_amplitude_m",
+    "force": "force_amplitude_n",
+    "load": "under",
+}
 
 
 def assessment_tables(results: Results) -> dict[str, str]:
@@ -124,7 +139,27 @@ def _probabilities(results: Results) -> Rows:
                 ]
 
 
+def _situations(results: Results) -> Rows:
+    keys = "name", "density", "comfort", "verdict", *DIRECTIONS, "comfort_reached", "stable"
+    yield ["remedy", *keys, *(f"{way}_limit" for way in DIRECTIONS)]
+    remedied = results.remedy.outcomes if results.remedy else []
+    for remedy, each in (
+        ("", results.situations),
+        *((one.remedy, one.situations) for one in remedied),
+    ):
+        for one in each:
+            yield [remedy, *(getattr(one, key) for key in keys), *map(one.limits.get, DIRECTIONS)]
+
+
+def _schedule(results: Results) -> Rows:
+    yield ["tag", *_DEVICE.values()]
+    for tag, device in tagged(results.remedy) if results.remedy else ():
+        yield [tag, *(getattr(device, key, None) for key in _DEVICE)]
+
+
 TABLES = {
+    "situations.csv": _situations,
+    "schedule.csv": _schedule,
     "modes.csv": _modes,
     "checks.csv": _checks,
     "models.csv": _models,

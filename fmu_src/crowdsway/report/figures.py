@@ -71,7 +71,7 @@ def log_ticks(axis: Any, multiples: tuple[int, ...] = (1, 2, 5)) -> None:
     axis.set_minor_formatter(matplotlib.ticker.NullFormatter())
 
 
-def image_bytes(figure: Figure, kind: str = "png") -> bytes:
+def image_bytes(figure: Figure, kind: str = "png", dpi: int = 150) -> bytes:
     """The figure in a file format, with no date in it."""
     buffer = io.BytesIO()
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
@@ -79,7 +79,7 @@ def image_bytes(figure: Figure, kind: str = "png") -> bytes:
         # Left to itself, saving lays the figure out twice, which is most of a report's time.
         engine.execute(figure)
         figure.set_layout_engine(None)
-    figure.savefig(buffer, format=kind, dpi=150, metadata=undated)
+    figure.savefig(buffer, format=kind, dpi=dpi, metadata=undated)
     return buffer.getvalue()
 
 

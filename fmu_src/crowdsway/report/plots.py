@@ -91,9 +91,9 @@ def stability_plot(found: Stability) -> Figure:
     return figure
 
 
-def shapes_plot(case: Case) -> Figure:
+def shapes_plot(case: Case, height: float = 2.6) -> Figure:
     """The mode shapes, scaled to peak at 1, and where the dampers are."""
-    figure, axes = panels(height=2.6)
+    figure, axes = panels(height=height)
     bridge, directions = case.bridge, [one for one in DIRECTIONS if case.mode_numbers(one)]
     x, sizes = surface.stations(bridge, (0.0, bridge.span)), surface.largest_motion(bridge)
     signs = np.sign([surface.peaks(bridge, one) for one in directions])

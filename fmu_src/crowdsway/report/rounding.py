@@ -44,6 +44,11 @@ def capacity(value: float, asked: float = 0.0) -> str:
     return text
 
 
+def rounded_up(demand: float) -> str:
+    """To two figures, or to a whole number."""
+    return _rounded(demand, min(_decimals(demand, 2), 3), ROUND_CEILING)
+
+
 def percent(ratio: float, digits: int = 2) -> str:
     """A ratio as a percentage."""
     return f"{float(f'{100 * ratio:.{digits}g}'):g}{SPACE}%"

@@ -1,91 +1,100 @@
 """How findings are put into words, alike in the report and on the command line."""
 
 import math
-import re
-from collections import Counter
 
-from crowdsway import limits
 from crowdsway.case.bridge import mode_name
-from crowdsway.case.slips import IMPLAUSIBLE_DAMPING
+from crowdsway.choices import DIRECTIONS, Direction
+from crowdsway.guides.bases import BASES
 from crowdsway.guides.guide import ACCELERATION
-from crowdsway.guides.values import shipped_values
-from crowdsway.report.sentences import DASHPOT_CAVEAT
+from crowdsway.report.outline import Tone
+from crowdsway.report.rounding import acceleration, against, capacity, number, percent, shift
 from crowdsway.results.findings import Findings
-from crowdsway.results.records import (
-    Check,
-    Guide,
-    Limit,
-    ModelResult,
-    ModeSummary,
-    Obstacle,
-    Point,
-    Remedy,
-    Share,
-    TunedDamper,
-    ViscousDamper,
-)
+from crowdsway.results.records import BasisVerdict, Check, Guide, Limit, ModelResult, Situation
 
-MOTIONS = {
+MOTIONS: dict[Direction, str] = {
     "lateral": "lateral sway",
     "vertical": "vertical vibration",
     "longitudinal": "longitudinal vibration",
 }
 _ACROSS = {"lateral": "sideways", "vertical": "up-and-down", "longitudinal": "lengthwise"}
-VERTICAL_VALUES = {
-    key
-    for key in shipped_values()
-    if re.search("vertical|longitudinal|uk_(walk|jog|crowd|k_|gamma)", key)
-}
-STYLES = {
+TONES: dict[str, Tone] = {
     "pass": "pass",
     "fail": "fail",
     "assess": "unsure",
     "cannot tell": "unsure",
     "not applicable": "soft",
 }
-
-
-def number(value: float | None, digits: int = 3) -> str:
-    """Rounded, with no exponent and with thousands set apart; a dash for nothing."""
-    if value is None:
-        return "–"
-    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0
-    return f"{value:,.{min(decimals, 6)}f}"
-
-
-def percent(ratio: float, digits: int = 2) -> str:
-    """A ratio as a percentage."""
-    return f"{float(f'{100 * ratio:.{digits}g}'):g}\u00a0%"
-
-
-def interval(share: Share) -> str:
-    """A probability's interval in whole per cent, rounded outwards."""
-    return f"{math.floor(100 * share.low)}–{math.ceil(100 * share.high)}"
+FIRST_LOOK = (
+    "This is a first look, at the bridge as given: no scatter, no margin, and no second check of "
+    "the walker models. The whole check can be worse."
+)
+HOW_TO_CHOOSE = (
+    "No basis is chosen, so the guides decide together. Take the one that your contract or client "
+    "names, as assess.basis or --basis. If none is named, HiVoSS serves any country."
+)
 
 
 def headline(found: Findings) -> str:
     """The verdict in one sentence, which first says so if it is for part of the deck."""
-    crowd = (
-        f"the design crowd of {design_density(found):g} per m² ({found.design_walkers:,} people)"
-    )
-    if found.failures and min(one.density for one in found.failures) >= design_density(found):
-        crowd = f"the crowd of the UK annex's class {found.case['assess']['bridge_class']}"
-    verdict = {
-        "pass": f"Passes: no deciding model and no governing guide objects to {crowd}.",
-        "fail": f"Fails: the bridge is not shown to be safe against {failed(found)} under {crowd}.",
-        "cannot tell": f"Cannot tell: nothing objects to {crowd}, but this case is in doubt.",
-    }[found.verdict]
+    verdict = _by_the_basis(found) if found.basis else _by_all(found)
     length = found.case["bridge"]["length"]
     first, last = found.case["crowd"].get("stretch", (0, length))
     if (first, last) != (0, length):
         part = f"For part of the deck only, between {first:g} and {last:g} m of {length:g} m"
         verdict = f"{part}, the verdict is: {verdict}"
-    unchecked = [
-        f" {MOTIONS[direction].capitalize()} was not checked: the case has no {direction} mode."
-        for direction in ("lateral", "vertical")
+    return verdict
+
+
+def unchecked(found: Findings) -> str:
+    """The motions that the case has no mode for."""
+    return " ".join(
+        f"{MOTIONS[direction].capitalize()} was not checked: the case has no {direction} mode."
+        for direction in DIRECTIONS[:2]
         if direction not in found.directions
-    ]
-    return "".join([verdict, *unchecked])
+    )
+
+
+def _by_the_basis(found: Findings) -> str:
+    count, bad = len(found.situations), sum(one.verdict == "fail" for one in found.situations)
+    every = "its design situation" if count == 1 else f"all {count} design situations"
+    if found.verdict == "pass":
+        return f"Passes by {found.basis}: the bridge meets {every.replace('all 2', 'both')}."
+    if found.verdict == "cannot tell":
+        return f"Cannot tell by {found.basis}: nothing fails, but this case is in doubt."
+    if not bad:
+        return f"Fails by {found.basis}: the situations are met, but the design crowd is too dense."
+    some = every.replace("all 2", "both") if bad == count else f"{bad} of {count} design situations"
+    return f"Fails by {found.basis} in {some}, for {failed(found)}."
+
+
+def _by_all(found: Findings) -> str:
+    crowd = (
+        f"the design crowd of {design_density(found):g} per m² ({found.design_walkers:,} people)"
+    )
+    bad = [one for one in found.situations if one.verdict == "fail"]
+    if bad and all(one.is_group for one in bad):
+        crowd = f"the UK annex's {listed([one.name.lower() for one in bad])}"
+    elif found.failures and min(one.density for one in found.failures) >= design_density(found):
+        crowd = f"the crowd of the UK annex's class {found.case['assess'].get('bridge_class')}"
+    elif bad and "situations" in found.case["assess"]:
+        crowd = f"{len(bad)} of {len(found.situations)} design situations"
+    return {
+        "pass": f"Passes: no deciding model and no governing guide objects to {crowd}.",
+        "fail": f"Fails: the bridge exceeds a limit on {failed(found)} under {crowd}.",
+        "cannot tell": f"Cannot tell: nothing objects to {crowd}, but this case is in doubt.",
+    }[found.verdict]
+
+
+def basis_title(found: Findings) -> str:
+    """In full."""
+    if found.basis:
+        return BASES[found.basis].title
+    named = found.case["assess"].get("governing")
+    return (
+        "None: all guides decide"
+        if named is None
+        else f"None: {listed(named) or 'no guide'} to decide"
+    )
 
 
 def failed(found: Findings) -> str:
@@ -106,6 +115,11 @@ def listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def sentence_case(text: str) -> str:
+    """With a capital first, and the rest as it is."""
+    return text[:1].upper() + text[1:]
+
+
 def mode(found: Findings, number: int) -> str:
     """A mode's name in a sentence."""
     return mode_name(number, found.case["bridge"]["modes"][number - 1].get("name"))
@@ -121,23 +135,101 @@ def design_density(found: Findings) -> float:
     return found.case["assess"]["design_density"]
 
 
-def occupancy(found: Findings) -> str:
-    """The occupancy, with the people that it means and what sets it."""
-    limit = found.governing
+def stability(found: Findings) -> str:
+    """The crowd that the bridge can safely carry, with the people that it means and its cause."""
+    limit, design = found.stability, design_density(found)
+    if "lateral" not in found.directions:
+        return "Stability: no limit on the crowd is found, since no mode of the case sways."
+    doubt = " That is in doubt: see below." * bool(found.doubts)
     if not limit:
-        return f"No limit was found up to {found.searched_up_to:,} people, the most examined."
-    if not limit.density:
-        return (
-            f"Occupancy: no density meets every check, as {mode(found, limit.mode)} fails with no "
-            f"crowd: {cause(limit)}. That is a matter of comfort, not a limit on the crowd's size."
-        )
-    people = f"{limit.walkers:,} people on the deck"
+        most = found.searched_up_to
+        return f"Stable: no limit was found up to {most:,} people, the most examined.{doubt}"
+    people = f"{limit.walkers:,} people"
     if limit.stretch_walkers < limit.walkers:
-        people += f" if evenly spread, of whom at most {limit.stretch_walkers:,} {between(limit)}"
+        people += f" if evenly spread, and at most {limit.stretch_walkers:,} {between(limit)}"
+    short = f", short of the {design:g} asked for" * (limit.density < design)
+    source = limit.source
+    if limit.cause == "guide":
+        is_level = source in BASES and BASES[source].levels
+        source = f"the lock-in level of {source}" if is_level else f"the criterion of {source}"
     return (
-        f"Occupancy: {limit.density:g} per m² on every span, which is {people}. "
-        f"Set by {mode(found, limit.mode)}: {cause(limit)}."
+        f"Stable up to {capacity(limit.density, design)} per m² ({people}){short}. "
+        f"Set by {mode(found, limit.mode)}: {source}.{doubt}"
     )
+
+
+def occupancy(found: Findings) -> list[str]:
+    """With no basis: the crowd that meets every check, if comfort puts that below stability."""
+    limit = found.governing
+    if found.basis or not (limit and 0 < limit.density < (found.stable_density or math.inf)):
+        return []
+    return [
+        "With comfort too, every check is met up to "
+        f"{capacity(limit.density, design_density(found))} per m² ({limit.walkers:,} people), set "
+        f"by {mode(found, limit.mode)}: {cause(limit)}."
+    ]
+
+
+def margins(found: Findings) -> str:
+    """How far a pass is from being lost."""
+    if found.verdict != "pass":
+        return "None, since the bridge does not pass."
+    frequency, damping = found.frequency_margin, found.damping_margin
+    text = (
+        f"The pass is lost if all frequencies are {shift(frequency)}."
+        if frequency
+        else "The pass holds with all frequencies up to 15\u00a0% higher or lower."
+    )
+    if not damping:
+        return f"{text} It holds with a twentieth of the damping."
+    ratios = sorted({(1 + damping) * one.damping_ratio for one in found.modes})
+    at = " to ".join(dict.fromkeys(percent(one, 3) for one in (ratios[0], ratios[-1])))
+    return f"{text} The verdict turns if the damping is {shift(damping)}, at {at}."
+
+
+def is_acceleration(row: Check) -> bool:
+    """Whether its result is one. Only such a row has a response, or a group's force."""
+    return bool(row.inputs.keys() & {"R", "F"})
+
+
+def governing_row(situation: Situation, direction: Direction) -> Check | None:
+    """A situation's acceleration that uses most of its limit, in one direction."""
+    own = (row for row in situation.checks if row.direction == direction and is_acceleration(row))
+    return max(own, key=lambda row: (row.governs, row.utilisation or 0.0), default=None)
+
+
+def figure(situation: Situation, direction: Direction) -> str:
+    """A situation's acceleration against its limit. One that is larger but allowed follows."""
+    largest, row = getattr(situation, direction), governing_row(situation, direction)
+    if not row:
+        return "–" if largest is None else "no load"
+    if not row.governs:
+        return f"({acceleration(largest)})"
+    text = " ".join(against(row.result or 0.0, row.limit or 0.0, 1 + ((row.result or 0) < 10)))
+    return text + f"\nat most {acceleration(largest)}" * (largest > 1.05 * (row.result or 0.0))
+
+
+def directions(found: Findings) -> list[Direction]:
+    """Those that have a column, with the vertical first."""
+    return sorted(found.directions, key=lambda way: way != "vertical")
+
+
+def situation_cells(one: Situation, ways: list[Direction]) -> list[str]:
+    """Its row. The verdict says what fails, if the accelerations do not show that."""
+    verdict: str = one.verdict
+    rows = (governing_row(one, way) for way in ways)
+    if verdict == "fail" and not (one.stable and any(row and row.status == "fail" for row in rows)):
+        verdict += ": sway" if one.stable else ": unstable"
+    crowd = f"group of {one.walkers}" if one.is_group else f"{one.density:g} per m²"
+    figures = (figure(one, way) for way in ways)
+    return [one.name, crowd, one.comfort, *figures, one.comfort_reached, verdict]
+
+
+def unmet(one: BasisVerdict) -> str:
+    """What another basis would find wanting, without repeating its name."""
+    names = (title.removeprefix(f"{one.basis}, ") for title in one.unmet)
+    shown = [{one.basis: "lateral"}.get(name, name) for name in names]
+    return "; ".join(shown[:3]) + f"; and {len(shown) - 3} more" * (len(shown) > 3)
 
 
 def between(limit: Limit) -> str:
@@ -157,14 +249,7 @@ def cause(limit: Limit) -> str:
 
 def density(limit: Limit | None) -> str:
     """A limit's density in a table."""
-    return f"{limit.density:g}" if limit else "no limit"
-
-
-def mode_status(summary: ModeSummary, found: Findings) -> str:
-    """Whether a mode carries the design crowd, and meets every row that enters the verdict."""
-    rows = (row for row in found.checks if row.mode == summary.mode and row.design and row.governs)
-    low = summary.limit and summary.limit.density < design_density(found)
-    return "fail" if low or any(row.status == "fail" for row in rows) else "pass"
+    return capacity(limit.density, limit.required or 0.0) if limit else "no limit"
 
 
 def onset(model: ModelResult, found: Findings) -> str:
@@ -185,18 +270,9 @@ def onset(model: ModelResult, found: Findings) -> str:
 def scatter(model: ModelResult, found: Findings) -> str:
     """The middle 90 % of the drawn bridges' critical crowds."""
     low, high = model.critical_range or (None, None)
-    if low is None or low > found.searched_up_to:
+    if not found.scatter or low is None or low > found.searched_up_to:
         return "–"
     return f"{low:,.0f} to {high:,.0f}" if high else f"from {low:,.0f}"
-
-
-def design_response(model: ModelResult, found: Findings) -> str:
-    """The closed form's rms and peak under the design crowd, in m/s²."""
-    for point in model.response:
-        if point.density == design_density(found):
-            return f"{number(point.rms, 2)} / {number(point.peak, 2)}"
-    unstable = (model.critical_walkers or math.inf) * 0.97 < found.design_walkers
-    return "at or past onset" if model.response and unstable else "–"
 
 
 def worst_checks(found: Findings) -> dict[str, list[Check]]:
@@ -208,6 +284,18 @@ def worst_checks(found: Findings) -> dict[str, list[Check]]:
             if check.utilisation > (1 + 1e-9) * (rival.utilisation or 0.0):
                 worst[check.title][check.mode] = check
     return {name: list(rows.values()) for name, rows in worst.items()}
+
+
+def compared(row: Check, guide: Guide) -> tuple[str, str]:
+    """A row's result and its limit, rounded so that they compare as they do."""
+    if row.result is None or row.limit is None:
+        return "–", number(row.limit)
+    decimals = 0 if guide.quantity.startswith("critical") else 2
+    if guide.relation == "≤":
+        result, _, limit = against(row.result, row.limit, decimals)
+    else:
+        limit, _, result = against(row.limit, row.result, decimals)
+    return result, limit
 
 
 def shown_guides(found: Findings) -> list[Guide]:
@@ -229,93 +317,3 @@ def guides_vertical(found: Findings, density: float) -> float | None:
     accelerations = {guide.title for guide in found.guides if guide.quantity == ACCELERATION}
     rows = [c for c in found.checks if c.direction == "vertical" and c.title in accelerations]
     return max((c.result for c in rows if c.density == density and c.result), default=None)
-
-
-def remedies(remedy: Remedy, found: Findings) -> list[str]:
-    """Each way to pass, in one sentence."""
-    lines = []
-    raised = [need for need in remedy.needs if need.needed > need.present]
-    if remedy.needs_confirmed and len(raised) > 3:
-        ratios = [need.needed for need in raised]
-        lines.append(
-            f"A damping ratio of {percent(min(ratios), 3)} to {percent(max(ratios), 3)} in "
-            f"{len(raised)} modes."
-        )
-    elif remedy.needs_confirmed:
-        ratios_in = (f"{percent(need.needed, 3)} in {mode(found, need.mode)}" for need in raised)
-        lines.append(f"A damping ratio of {', '.join(ratios_in)}.")
-    if lines and any(need.needed >= IMPLAUSIBLE_DAMPING for need in raised):
-        lines[-1] += " That takes many dampers, and confirmed = true for the mode in the case."
-    if len(remedy.dampers) == 1:
-        (one,) = remedy.dampers
-        lines.append(
-            f"A {one.direction} tuned mass damper of {number(one.mass)} kg at {site(one)}, tuned "
-            f"to {one.frequency:.3f} Hz with {percent(one.damping_ratio)} damping."
-        )
-    elif remedy.dampers:
-        total, ways = (
-            number(sum(one.mass for one in remedy.dampers)),
-            Counter(one.direction for one in remedy.dampers),
-        )
-        kinds = listed([f"{count} {way}" for way, count in ways.items()])
-        lines.append(f"{kinds} tuned mass dampers, of {total} kg in all.")
-    if remedy.dampers:
-        lines[-1] = " ".join([lines[-1], tolerance(remedy, found), *remedy.advice])
-    if remedy.dashpots:
-        each = [
-            f"{number(one.coefficient / 1000)} kN s/m, {one.direction}, at {site(one)}"
-            for one in remedy.dashpots
-        ]
-        lines.append(f"Viscous dampers to the ground: {'; '.join(each)}. {DASHPOT_CAVEAT}")
-    return lines
-
-
-def site(device: TunedDamper | ViscousDamper) -> str:
-    """Where a device is."""
-    return f"{device.position:.1f} m" + f", offset {device.offset:+.2f} m" * bool(device.offset)
-
-
-def tolerance(remedy: Remedy, found: Findings) -> str:
-    """How far the dampers' tuning may be out, and a warning if the frequency is less sure."""
-    low, high = remedy.dampers[0].tolerance
-    ends = f"−{percent(abs(low))} to +{percent(high)}"
-    forgiven = f"a tuning error of {ends}" if low or high else "no tuning error"
-    text = f"The bridge as given forgives {forgiven}."
-    if remedy.scattered and (low or high):
-        text += " That is with no scatter: the drawn bridges may forgive none."
-    if min(-low, high) < 2 * found.case["assess"]["frequency_scatter"]:
-        text += (
-            " A computed frequency is less sure than that: tune to the built bridge's measured "
-            "frequency, or add mass."
-        )
-    return text
-
-
-def not_found(remedy: Remedy, found: Findings) -> list[str]:
-    """Each remedy that was looked for in vain, and why."""
-    return [_obstacle(one, mode(found, one.mode)) for one in remedy.obstacles]
-
-
-def _obstacle(one: Obstacle, name: str) -> str:
-    start = {
-        "damping": "No damping ratio that can be built is enough",
-        "dampers": "No tuned mass dampers serve",
-        "dashpots": "No viscous dampers serve",
-    }[one.remedy]
-    utmost = {
-        "damping": percent(one.utmost),
-        "dampers": f"up to a quarter of the modal mass each, {number(one.utmost)} kg in all",
-        "dashpots": f"any size up to {number(one.utmost / 1000)} kN s/m",
-    }[one.remedy]
-    excess = f", at {one.utilisation:.2f} times its limit," if (one.utilisation or 0) > 1 else ""
-    why = {
-        "too little": f"{name} still fails{excess} with {utmost}",
-        "out of reach": f"{name} hardly moves at the positions allowed",
-        "too many": f"it would take more than the limit of {limits.DAMPERS}",
-    }[one.cause]
-    return f"{start}: {why}."
-
-
-def by_size(model: ModelResult) -> list[tuple[str, Point]]:
-    """A model's ensembles, each under its crowd size."""
-    return [(f"{point.walkers:,}", point) for point in model.points]

@@ -11,9 +11,11 @@ from crowdsway.digests import digest
 from crowdsway.files import check_targets, json_text, write_files
 from crowdsway.parallel import Progress, no_progress, part_of, small_matrices
 from crowdsway.remedy.search import find_remedy
-from crowdsway.report.assessment_page import report_page
 from crowdsway.report.assessment_tables import TABLES, assessment_tables
+from crowdsway.report.calculation import calculation
 from crowdsway.report.sentences import sentence
+from crowdsway.report.web_page import web_page
+from crowdsway.report.word_file import word_file
 from crowdsway.results.findings import FORMAT, Results
 from crowdsway.results.records import Envelope
 from crowdsway.study import bounce
@@ -26,13 +28,13 @@ from crowdsway.study.study import confirmation, runs_agree, tested_models
 from crowdsway.study.sway import sway_to_expect
 from crowdsway.study.workers import open_workers
 from crowdsway.verdict.assessment import Assessment
+from crowdsway.verdict.curves import crowd_curves, shift_curves
 from crowdsway.verdict.guards import with_crowd_mass
-from crowdsway.verdict.inputs import on_basis, prepared
-from crowdsway.verdict.margins import shift_curves
+from crowdsway.verdict.inputs import prepared
 from crowdsway.workflows.findings import findings, outcome
 
 REMEDY, DASHPOT_REMEDY = "remedy.toml", "remedy-dashpots.toml"
-FILES = ("report.html", "results.json", *TABLES, REMEDY, DASHPOT_REMEDY, JOURNAL)
+FILES = ("report.html", "report.docx", "results.json", *TABLES, REMEDY, DASHPOT_REMEDY, JOURNAL)
 
 
 @small_matrices()
@@ -46,11 +48,12 @@ def assess(
     fresh: bool = False,
     progress: Progress = no_progress,
 ) -> Results:
-    """Assess a bridge and write `report.html`, `results.json` and CSV tables in `out`.
+    """Assess a bridge and write `report.html`, `report.docx`, `results.json` and tables in `out`.
 
-    `case` is a `Case`, a case file or a shipped name. The result has all that `check` gives, after
-    runs have tested it, and a `remedy` if the bridge fails. The bridge with that remedy is written
-    as `remedy.toml` for tuned dampers, and as `remedy-dashpots.toml` for viscous ones.
+    `case` is a `Case`, a case file or a shipped name, and `basis` replaces its own. The result has
+    all that `check` gives, after runs have tested it, and a `remedy` if the bridge fails. The
+    bridge with that remedy is written as `remedy.toml` for tuned dampers, and as
+    `remedy-dashpots.toml` for viscous ones.
 
     Runs use all local cores, or `cores`, or the Dask cluster at the address `scheduler`. Finished
     runs are kept in `out` and reused unless `fresh`.
@@ -59,11 +62,13 @@ def assess(
     >>> results.verdict, results.remedy.dampers[0].position  # doctest: +SKIP
     ('fail', 40.5)
     """
-    case, folder = on_basis(as_case(case), basis), Path(out)
+    case, folder = as_case(case).on_basis(basis), Path(out)
     check_targets([folder / name for name in FILES], case.inputs)
     results = _study(case, folder, scheduler, plain(cores), fresh, progress)
-    contents = {
-        "report.html": report_page(results),
+    outline = calculation(results)
+    contents: dict[str, bytes | str] = {
+        "report.html": web_page(outline),
+        "report.docx": word_file(outline),
         "results.json": json_text(results.model_dump()),
     }
     contents |= assessment_tables(results) | {
@@ -121,7 +126,8 @@ def _study(
         remedy=remedy,
         sway=sway,
         vertical_response=response,
-        curves=shift_curves(found),
+        shift_curves=shift_curves(found),
+        crowd_curves=crowd_curves(found),
         step=max(ensemble.steps, default=case.run.step),
         runs=len(ensemble.used) + bounce.SEEDS * len(response),
         seeds=(seeds[0], seeds[-1]),

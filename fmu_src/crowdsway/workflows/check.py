@@ -4,7 +4,7 @@ from crowdsway.case.storage import CaseLike, as_case
 from crowdsway.parallel import small_matrices
 from crowdsway.results.findings import Findings
 from crowdsway.verdict.assessment import Assessment
-from crowdsway.verdict.inputs import on_basis, prepared
+from crowdsway.verdict.inputs import prepared
 from crowdsway.workflows.findings import findings
 
 
@@ -26,7 +26,7 @@ def check(
     >>> check("podgorica", basis="HiVoSS", scatter=False).situations[0].comfort_reached
     'unacceptable'
     """
-    given = on_basis(as_case(case), basis)
+    given = as_case(case).on_basis(basis)
     found = Assessment(prepared(given), scatter=scatter)
     models = [result for result, _ in found.walkers.results()] if found.walkers else []
     return findings(given, found, models, margins and scatter)

@@ -14,7 +14,8 @@ from crowdsway.results.records import ModelResult, Outcome
 from crowdsway.verdict import guards
 from crowdsway.verdict.assessment import Assessment, verdict_of
 from crowdsway.verdict.bases import under_each_basis
-from crowdsway.verdict.margins import damping_margin, frequency_margin, shift_curves
+from crowdsway.verdict.curves import crowd_curves, shift_curves
+from crowdsway.verdict.margins import damping_margin, frequency_margin
 from crowdsway.verdict.situations import situations
 from crowdsway.version import __version__
 
@@ -38,7 +39,8 @@ def outcome(given: Case, remedy: str, found: Assessment, in_full: bool) -> Outco
             "frequency_margin": frequency_margin(found, slips)
             if in_full and verdict == "pass"
             else None,
-            "curves": shift_curves(found) if in_full else [],
+            "shift_curves": shift_curves(found) if in_full else [],
+            "crowd_curves": crowd_curves(found) if in_full else [],
         }
     )
 

@@ -1,0 +1,120 @@
+"""Remedies in words, alike in the report and on the command line."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from crowdsway import limits
+from crowdsway.case.slips import IMPLAUSIBLE_DAMPING
+from crowdsway.report.rounding import number, percent, shift
+from crowdsway.report.sentences import DASHPOT_CAVEAT
+from crowdsway.report.wording import listed, mode
+from crowdsway.results.findings import Findings
+from crowdsway.results.records import Obstacle, Outcome, Remedy, TunedDamper, ViscousDamper
+from crowdsway.verdict.guards import SMALL_MARGIN
+
+
+def remedies(remedy: Remedy, found: Findings) -> list[str]:
+    """Each way to pass, with what must be said beside it."""
+    notes = {
+        "dampers": remedy.advice,
+        "dashpots": [DASHPOT_CAVEAT],
+        "damping": ["That takes many dampers, and confirmed = true for the mode in the case."]
+        * any(need.present < need.needed >= IMPLAUSIBLE_DAMPING for need in remedy.needs),
+    }
+    open_points: dict[str, str] = {one.remedy: reserve(one) for one in remedy.outcomes}
+    return [
+        " ".join(filter(None, [text, open_points.get(name), *notes[name]]))
+        for name, text in in_brief(remedy, found).items()
+    ]
+
+
+def tagged(remedy: Remedy) -> list[tuple[str, TunedDamper | ViscousDamper]]:
+    """Each device under its tag in the schedule."""
+    kinds: dict[str, Sequence[TunedDamper | ViscousDamper]] = {
+        "TMD": remedy.dampers,
+        "VD": remedy.dashpots,
+    }
+    return [(f"{kind}{k}", one) for kind, own in kinds.items() for k, one in enumerate(own, 1)]
+
+
+def in_brief(remedy: Remedy, found: Findings) -> dict[str, str]:
+    """Each way to pass in one short sentence, by its name in the results."""
+    ways, raised = {}, [need for need in remedy.needs if need.needed > need.present]
+    if len(remedy.dampers) == 1:
+        (one,) = remedy.dampers
+        ways["dampers"] = (
+            f"A {one.direction} tuned mass damper of {number(one.mass)} kg at {site(one)}, tuned "
+            f"to {one.frequency:.3f} Hz with {percent(one.damping_ratio)} damping."
+        )
+    elif remedy.dampers:
+        counts = Counter(one.direction for one in remedy.dampers)
+        kinds = listed([f"{count} {way}" for way, count in counts.items()])
+        total = number(sum(one.mass for one in remedy.dampers))
+        ways["dampers"] = f"{kinds} tuned mass dampers, of {total} kg in all."
+    if remedy.dashpots:
+        each = [
+            f"{number(one.coefficient / 1000)} kN s/m, {one.direction}, at {site(one)}"
+            for one in remedy.dashpots
+        ]
+        sizes = "; ".join(each) if len(each) <= 3 else f"{len(each)} in all"
+        ways["dashpots"] = f"Viscous dampers to the ground: {sizes}."
+    if remedy.needs_confirmed and len(raised) > 3:
+        low, high = (percent(pick(need.needed for need in raised), 3) for pick in (min, max))
+        ways["damping"] = f"A damping ratio of {low} to {high} in {len(raised)} modes."
+    elif remedy.needs_confirmed:
+        ratios = (f"{percent(need.needed, 3)} in {mode(found, need.mode)}" for need in raised)
+        ways["damping"] = f"A damping ratio of {', '.join(ratios)}."
+    return ways
+
+
+def reserve(outcome: Outcome) -> str:
+    """What is left open with a remedy: a doubt, or a small margin."""
+    if outcome.verdict != "pass":
+        return " ".join([f"With it the verdict is “{outcome.verdict}”.", *outcome.doubts])
+    if (margin := outcome.frequency_margin) and abs(margin) < SMALL_MARGIN:
+        return (
+            f"Its margin is under 5\u00a0%: the pass is lost if the bridge's frequencies are "
+            f"{shift(margin)}. Size it for the built bridge's measured frequencies."
+        )
+    return ""
+
+
+def site(device: TunedDamper | ViscousDamper) -> str:
+    """Where a device is."""
+    return f"{device.position:.1f} m" + f", offset {device.offset:+.2f} m" * bool(device.offset)
+
+
+def tolerance(remedy: Remedy, found: Findings) -> str:
+    """How far the dampers' tuning may be out, and a warning if the frequency is less sure."""
+    low, high = remedy.dampers[0].tolerance
+    ends = f"−{percent(abs(low))} to +{percent(high)}"
+    forgiven = f"a tuning error of {ends}" if low or high else "no tuning error"
+    text = f"The bridge as given forgives {forgiven}."
+    if remedy.scattered and (low or high):
+        text += " That is with no scatter: the drawn bridges may forgive none."
+    return text
+
+
+def not_found(remedy: Remedy, found: Findings) -> list[str]:
+    """Each remedy that was looked for in vain, and why."""
+    return [_obstacle(one, mode(found, one.mode)) for one in remedy.obstacles]
+
+
+def _obstacle(one: Obstacle, name: str) -> str:
+    start = {
+        "damping": "No damping ratio that can be built is enough",
+        "dampers": "No tuned mass dampers serve",
+        "dashpots": "No viscous dampers serve",
+    }[one.remedy]
+    utmost = {
+        "damping": percent(one.utmost),
+        "dampers": f"up to a quarter of the modal mass each, {number(one.utmost)} kg in all",
+        "dashpots": f"any size up to {number(one.utmost / 1000)} kN s/m",
+    }[one.remedy]
+    excess = f", at {one.utilisation:.2f} times its limit," if (one.utilisation or 0) > 1 else ""
+    why = {
+        "too little": f"{name} still fails{excess} with {utmost}",
+        "out of reach": f"{name} hardly moves at the positions allowed",
+        "too many": f"it would take more than the limit of {limits.DAMPERS}",
+    }[one.cause]
+    return f"{start}: {why}."
