@@ -56,7 +56,7 @@ def _options(
 ) -> None:
     """Will a crowd make this footbridge sway?
 
-    Exit status: 0 done, 1 a validation failed, 2 bad input, 130 interrupted.
+    Exit status: 0 done, 1 no pass (validate, or --strict), 2 bad input, 130 interrupted.
     """
 
 

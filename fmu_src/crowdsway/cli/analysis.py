@@ -13,6 +13,7 @@ from crowdsway.cli.console import (
     Json,
     Plot,
     Walkers,
+    exit_unless,
     progress_bar,
     report,
 )
@@ -43,7 +44,7 @@ def validate(
         found = validate(loaded, engine=engine, seeds=seeds, input=input, progress=progress)
     save(found.found, csv, plot)
     report(as_json, found.to_dict(), *summaries.validation(found))
-    raise typer.Exit(0 if found.passed else 1)
+    exit_unless(found.passed)
 
 
 def stability(

@@ -18,6 +18,7 @@ Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to."
 EngineOption = Annotated[Engine, typer.Option(help="The C engine, or NumPy inside pythonfmu.")]
 InputOption = Annotated[Input, typer.Option(help="The motion of the deck that the crowd takes.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Strict = Annotated[bool, typer.Option("--strict", help="Exit with 1 for anything but a pass.")]
 Csv = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a table.")]
 Plot = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Write a plot: .png, .svg or .pdf.")
@@ -58,6 +59,12 @@ def report(as_json: bool, data: Mapping[str, Any], *lines: str) -> None:
             if "\n" in line or "  " in line
             else textwrap.fill(line, 100, break_on_hyphens=False, break_long_words=False)
         )
+
+
+def exit_unless(passed: bool) -> None:
+    """Status 1 is kept for a result that is no pass."""
+    if not passed:
+        raise typer.Exit(1)
 
 
 def table(rows: Sequence[Sequence[object]]) -> str:

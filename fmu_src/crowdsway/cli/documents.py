@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from crowdsway.cli import verdicts
-from crowdsway.cli.console import CaseArgument, Json, Out, progress_bar, report
+from crowdsway.cli.console import CaseArgument, Json, Out, Strict, exit_unless, progress_bar, report
 
 HEADLINE_KEYS = {
     "verdict",
@@ -25,21 +25,48 @@ HEADLINE_KEYS = {
     "runs",
     "directions",
     "assumptions",
+    "basis",
+    "situations",
+    "stable_density",
+    "stability",
+    "frequency_margin",
+    "damping_margin",
+    "bases",
+    "warnings",
 }
 
 
-def check(case: CaseArgument, as_json: Json = False) -> None:
+Basis = Annotated[
+    str | None,
+    typer.Option(
+        metavar="GUIDE",
+        help="The guide that decides: HiVoSS, Sétra, EN 1991-2, UK National Annex or AASHTO.",
+    ),
+]
+
+
+def check(
+    case: CaseArgument,
+    basis: Basis = None,
+    no_scatter: Annotated[
+        bool, typer.Option("--no-scatter", help="A first look: the bridge as given, at once.")
+    ] = False,
+    strict: Strict = False,
+    as_json: Json = False,
+) -> None:
     """Give a verdict in seconds, without time stepping."""
     from crowdsway.cli.preparing import prepared
     from crowdsway.workflows.check import check
 
-    found = check(prepared(case))
+    found = check(prepared(case, basis=basis), scatter=not no_scatter)
     report(as_json, found.model_dump(exclude={"case"}), *verdicts.check(found))
+    exit_unless(found.passed or not strict)
 
 
 def assess(
     case: CaseArgument,
     out: Out,
+    basis: Basis = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
@@ -47,21 +74,23 @@ def assess(
     fresh: Annotated[
         bool, typer.Option("--fresh", help="Discard the runs kept in the folder.")
     ] = False,
+    strict: Strict = False,
     as_json: Json = False,
 ) -> None:
-    """Write a report: verdict, occupancy, remedy.
+    """Write a report to sign: verdict, stability, remedy.
 
     If it is interrupted, the same command resumes it.
     """
     from crowdsway.cli.preparing import prepared
     from crowdsway.workflows.assess import assess, remedy_cases
 
-    loaded = prepared(case)
+    loaded = prepared(case, basis=basis)
     with progress_bar("Assessing") as progress:
         results = assess(
             loaded, out, scheduler=scheduler, cores=cores, fresh=fresh, progress=progress
         )
-    files = {"report": str(out / "report.html"), "results": str(out / "results.json")}
+    names = {"report": "report.html", "report_docx": "report.docx", "results": "results.json"}
+    files = {key: str(out / name) for key, name in names.items()}
     for name in remedy_cases(results):
         files[Path(name).stem.replace("-", "_")] = str(out / name)
     written = f"Wrote {', '.join(files.values())} and tables, from {results.runs} runs."
@@ -71,6 +100,7 @@ def assess(
         *verdicts.assessment(results),
         written,
     )
+    exit_unless(results.passed or not strict)
 
 
 def paper(out: Out, as_json: Json = False) -> None:

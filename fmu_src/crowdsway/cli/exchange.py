@@ -13,7 +13,9 @@ from crowdsway.cli.console import (
     InputOption,
     Json,
     Out,
+    Strict,
     Walkers,
+    exit_unless,
     progress_bar,
     report,
     table,
@@ -103,6 +105,7 @@ def check_host(
         float | None, typer.Option(help="The host's, in s, if the table leaves steps out.")
     ] = None,
     ports: Ports = None,
+    strict: Strict = False,
     as_json: Json = False,
 ) -> None:
     """Measure a solver from its run with probe.fmu."""
@@ -111,6 +114,7 @@ def check_host(
 
     found = check_host(prepared(case, ports=ports), history, units=units, step=step)
     report(as_json, found.to_dict(), table(found.rows()), *found.notes, *found.advice)
+    exit_unless(found.passed or not strict)
 
 
 def export_loads(

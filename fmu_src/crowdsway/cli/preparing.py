@@ -18,6 +18,7 @@ def prepared(
     model: str | None = None,
     control: str | None = None,
     ports: str | None = None,
+    basis: str | None = None,
     one_way: bool = False,
     **overrides: Any,
 ) -> Case:
@@ -26,6 +27,7 @@ def prepared(
     A `one_way` command sees only the crowd's direction, and also warns of what that leaves out.
     """
     case, about_the_file = read_case(name)
+    case = case.on_basis(basis)
     if model and model != case.crowd.model:
         case = case.with_gait(model)
     case = case.varied(ports={"kind": ports}) if ports else case

@@ -1,5 +1,6 @@
 """A check or an assessment in a few lines for a person to read."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from crowdsway.cli.console import table
@@ -10,71 +11,84 @@ if TYPE_CHECKING:
 
 
 def check(found: "Findings") -> Lines:
-    """The verdict, each mode's governing check, the walker models, and each guide at its worst."""
+    """The verdict and the situations, the walker models, and each guide at its worst."""
     from crowdsway.report import wording
 
     yield from _verdict(found)
-    rows: list[tuple[str, ...]] = [
-        ("Guide", "Mode", "Crowd, m", "Result", "Whole deck", "Limit", "")
-    ]
+    rows: list[Sequence[str]] = [("Guide", "Mode", "Crowd, m", "Result", "Limit", "")]
     worst = wording.worst_by_guide(found)
-    for row in filter(None, (worst[guide.title] for guide in wording.shown_guides(found))):
-        values = map(wording.number, (row.result, row.whole_deck_result, row.limit))
-        place = wording.mode_cell(found, row.mode), wording.stretch(row.stretch)
-        rows.append((row.title, *place, *values, row.status + " (informs)" * (not row.governs)))
+    for guide in wording.shown_guides(found):
+        if (row := worst[guide.title]) and (guide.governs or not found.basis):
+            place = wording.mode_cell(found, row.mode), wording.stretch(row.stretch)
+            status = row.status + " (informs)" * (not row.governs)
+            rows.append((row.title, *place, *wording.compared(row, guide), status))
     yield table(rows) + "\n" if len(rows) > 1 else "No guide applies."
-    yield from (f"Advice: {line}" for line in found.advice)
+    yield from _beside(found)
 
 
 def assessment(results: "Results") -> Lines:
-    """The verdict, the modes and the models, and the remedy."""
-    from crowdsway.report import wording
+    """The verdict and the situations, the walker models, and the remedy."""
+    from crowdsway.report import remedy_wording
+    from crowdsway.report.rounding import number
 
     yield from _verdict(results)
-    yield from (f"Advice: {line}" for line in results.advice)
+    yield from _beside(results)
     if results.sway:
         if results.sway.points and (band := results.sway.points[-1].amplitude):
-            low, high = (wording.number(1000 * metres, 2) for metres in band)
+            low, high = (number(1000 * metres, 2) for metres in band)
             yield f"Sway to expect under the design crowd, as an indication: {low} to {high} mm."
         yield from (f"Sway to expect: {remark}" for remark in results.sway.remarks)
     if results.remedy:
-        yield from (f"Remedy: {line}" for line in wording.remedies(results.remedy, results))
-        yield from wording.not_found(results.remedy, results)
+        yield from (f"Remedy: {line}" for line in remedy_wording.remedies(results.remedy, results))
+        yield from remedy_wording.not_found(results.remedy, results)
 
 
 def _verdict(found: "Findings") -> Lines:
     from crowdsway.report import wording
 
-    yield wording.headline(found)
-    yield wording.occupancy(found)
+    yield f"{wording.headline(found)} {wording.unchecked(found)}".rstrip()
+    yield wording.stability(found)
+    yield from wording.occupancy(found)
     yield from (f"- {reason}" for reason in found.reasons)
-    modes = [
-        (
-            wording.mode_cell(found, mode.mode),
-            ", ".join(mode.directions),
-            f"{mode.frequency:.3f}",
-            wording.density(mode.limit),
-            wording.stretch(mode.limit.stretch if mode.limit else None),
-            wording.cause(mode.limit) if mode.limit else "",
-        )
-        for mode in found.modes
-    ]
-    yield (
-        "\n"
-        + table([("Mode", "Moves", "Hz", "Per m²", "Span, m", "Governing check"), *modes])
-        + "\n"
+    ways = wording.directions(found)
+    heading = (
+        "Situation",
+        "Crowd",
+        "Asked",
+        *(f"{way.title()}, m/s²" for way in ways),
+        "Reached",
+        "",
     )
+    rows = [
+        [cell.replace("\n", ", ") for cell in wording.situation_cells(one, ways)]
+        for one in found.situations
+    ]
+    yield "\n" + table([heading, *rows]) + "\n"
+    if not found.scatter:
+        yield wording.FIRST_LOOK
+    elif found.passed:
+        yield f"Margin: {wording.margins(found)}"
+    if found.bases:
+        yield wording.HOW_TO_CHOOSE
+        rows = [[one.basis, one.verdict, wording.unmet(one)] for one in found.bases]
+        yield "\n" + table([("Basis", "Verdict", "Not met"), *rows]) + "\n"
     models = [
         (
             model.name,
             wording.onset(model, found),
             wording.scatter(model, found),
-            wording.design_response(model, found),
-            "decides" if model.decides else "informs",
+            wording.density(model.stable),
         )
         for model in found.models
+        if model.decides
     ]
-    heading = "Walker model", "Critical crowd", "90 % within", "Rms / peak, m/s²", ""
     if models:
-        yield table([heading, *models]) + "\n"
+        yield (
+            table([("Walker model", "Critical crowd", "90 % within", "Stable to, per m²"), *models])
+            + "\n"
+        )
+
+
+def _beside(found: "Findings") -> Lines:
     yield from (f"Assumed: {line}" for line in found.assumptions)
+    yield from (f"Advice: {line}" for line in found.advice)

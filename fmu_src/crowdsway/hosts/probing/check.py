@@ -18,6 +18,8 @@ from crowdsway.hosts.probing.loop import measured_loop
 from crowdsway.parallel import small_matrices
 
 NEGLIGIBLE_LAG = 0.03
+HARMLESS = 0.03
+"""The share of the critical crowd that a lag may move it by in a host that passes."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,13 @@ class HostCheck:
     faults: list[str]
     notes: list[str]
     mode_name: str = ""
+
+    @property
+    def passed(self) -> bool:
+        """Whether the host can be used as it ran: no fault, and no lag that matters."""
+        ran, mended = self.critical_walkers, self.critical_walkers_with_host_lag
+        is_close = abs(ran / mended - 1) <= HARMLESS if ran and mended else False
+        return not self.faults and (is_close or abs(self.host_lag) < NEGLIGIBLE_LAG)
 
     @property
     def advice(self) -> list[str]:
@@ -82,7 +91,7 @@ class HostCheck:
 
     def to_dict(self) -> dict[str, Any]:
         """The numbers, as `--json` prints them."""
-        return asdict(self) | {"advice": self.advice}
+        return asdict(self) | {"advice": self.advice, "passed": self.passed}
 
 
 @small_matrices()
