@@ -13,6 +13,9 @@ Progress = Callable[[float], None]
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+RARE_COLLECTION = 20_000
+"""New objects. By default, looking for cycles takes a twentieth of an assessment."""
+
 _worker = threading.local()
 
 

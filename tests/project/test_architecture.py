@@ -15,7 +15,7 @@ PACKAGE = ROOT / "fmu_src" / "crowdsway"
 LAYERS = [
     {"errors", "limits", "arrays", "digests", "version"},
     {"choices", "files", "parallel", "templates"},
-    {"numpy_engine"},
+    {"numpy_engine", "helpers"},
     {"walkers", "bridge"},
     {"tables", "guides"},
     {"case"},

@@ -1,7 +1,10 @@
 """The walker models that can decide, side by side on one bridge."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +23,7 @@ from crowdsway.checks.walker_models import (
 )
 from crowdsway.checks.walker_stability import StagedModel
 from crowdsway.errors import NotApplicableError
-from crowdsway.parallel import in_parallel
+from crowdsway.helpers import Remade, shared
 from crowdsway.results.records import Limit, ModelResult, ResponsePoint
 from crowdsway.structure.resonances import Structure
 from crowdsway.structure.stretches import Stretches
@@ -32,7 +35,7 @@ WEAK_SAMPLES = 6
 CURVE_POINTS = 12
 
 
-class WalkerChecks:
+class WalkerChecks(Remade):
     """Limits are looked for up to `top`, which is past the design crowd.
 
     If only the `verdict` is wanted, the stronger samples' onsets above that are left out. Without
@@ -43,6 +46,7 @@ class WalkerChecks:
         self, case: Case, structure: Structure, stretches: Stretches, verdict: bool, scatter: bool
     ) -> None:
         self.case, self.stretches, self.top = case, stretches, highest_density(case)
+        self.recipe = _of_case, case, verdict, scatter
         self.most, self.scatter = max(JAM_DENSITY, self.top), scatter
         reach, kind = Reach(case, structure), ModelLimits if scatter else FirstLook
         self.deciding = {
@@ -52,30 +56,39 @@ class WalkerChecks:
             for one in deciding_models(case)
         }
 
-    def results(self, cores: int | None = None) -> list[tuple[ModelResult, ModelLimits | None]]:
+    @cached_property
+    def results(self) -> list[tuple[ModelResult, ModelLimits | None]]:
         """Each model that can decide, then each again on any modes too high for that.
 
         A model with no mode low enough keeps its place and its name, and only informs. Each result
         comes with its limits, unless the model does not apply or cannot tell.
         """
-        own, higher = [], []
-        for name, deciding in self.deciding.items():
-            if name.endswith(PACED) and not deciding.stages:
-                continue
-            advising = self._advising(name)
-            limits = deciding if deciding.stages else advising or deciding
-            own.append((name, bool(deciding.stages), limits))
-            if deciding.stages and advising:
-                higher.append((f"{name}, above {HIGHEST_DECIDED:g} Hz", False, advising))
-        if self.scatter:
-            return list(in_parallel(lambda job: _result(*job), own + higher, workers=cores))
         found, lowest = [], math.inf
-        for name, decides, limits in own:
-            assert isinstance(limits, FirstLook)
-            limits.below = lowest
-            found.append(_result(name, decides, limits))
-            lowest = min(lowest, stable.density if (stable := found[-1][0].stable) else lowest)
+        for (_, _, limits), (result, state) in zip(
+            self._jobs, shared(self._job, range(len(self._jobs))), strict=True
+        ):
+            limits.take(state)
+            found.append((result, limits if result.applicable and not result.cannot_tell else None))
+            lowest = min(lowest, result.stable.density if result.stable else lowest)
+            for other in (one for one in self.deciding.values() if isinstance(one, FirstLook)):
+                other.below = lowest
         return found
+
+    def limits_of(self, name: str) -> ModelLimits:
+        """Those behind the result of this name."""
+        own = self.deciding[name]
+        return (
+            own if own.stages else next(limits for title, _, limits in self._jobs if title == name)
+        )
+
+    def solved(self, density: float) -> Iterator[ModelLimits]:
+        """The deciding models that act at a density, in turn, each with its samples' limits."""
+        names = [name for name, one in self.deciding.items() if one.acts_at(density)]
+        new = [name for name in names if "sample_limits" not in self.deciding[name].state]
+        states = shared(self._solve, new)
+        for name in names:
+            self.deciding[name].take(next(states) if name in new else {})
+            yield self.deciding[name]
 
     def limits(self) -> list[ModelResult]:
         """Of each deciding model, only its limits."""
@@ -130,6 +143,27 @@ class WalkerChecks:
                 lowest = limit_at(self.case, density, model.name, "instability", index + 1, stretch)
         return lowest
 
+    @cached_property
+    def _jobs(self) -> list[tuple[str, bool, ModelLimits]]:
+        own, higher = [], []
+        for name, deciding in self.deciding.items():
+            if name.endswith(PACED) and not deciding.stages:
+                continue
+            advising = self._advising(name)
+            limits = deciding if deciding.stages else advising or deciding
+            own.append((name, bool(deciding.stages), limits))
+            if deciding.stages and advising:
+                higher.append((f"{name}, above {HIGHEST_DECIDED:g} Hz", False, advising))
+        return own + higher
+
+    def _job(self, index: int) -> tuple[ModelResult, dict[str, Any]]:
+        return _result(*self._jobs[index]), self._jobs[index][2].state
+
+    def _solve(self, name: str) -> dict[str, Any]:
+        with suppress(NotApplicableError):  # Whoever then asks for the limits is told so.
+            _ = self.deciding[name].sample_limits
+        return self.deciding[name].state
+
     def _advising(self, name: str) -> ModelLimits | None:
         """A model on the modes that are too high for it to decide under the design crowd."""
         deciding, design = self.deciding[name], self.case.assess.design_density
@@ -140,19 +174,24 @@ class WalkerChecks:
         return ModelLimits(deciding.model, self.stretches, entries, self.top, most)
 
 
-def _result(
-    name: str, decides: bool, limits: ModelLimits
-) -> tuple[ModelResult, ModelLimits | None]:
+def _of_case(case: Case, verdict: bool, scatter: bool) -> WalkerChecks:
+    structure = Structure(case)
+    return WalkerChecks(
+        case, structure, Stretches(structure, "lateral", case.stretch), verdict, scatter
+    )
+
+
+def _result(name: str, decides: bool, limits: ModelLimits) -> ModelResult:
     blank = ModelResult(
         name=name, decides=decides, applicable=bool(limits.stages), basis=limits.model.basis
     )
     if not limits.stages:
-        return blank, None
+        return blank
     try:
         onset, limit, curve = limits.as_given, limits.limit, _response_curve(limits)
         stable = limits.stable
     except NotApplicableError as error:
-        return blank.model_copy(update={"cannot_tell": str(error)}), None
+        return blank.model_copy(update={"cannot_tell": str(error)})
     sizes = [max(round(density * area_of(limits.case), 6), 1e-6) for density, _ in limits.onsets]
     middle = np.quantile(sizes, [0.05, 0.95], method="nearest").tolist()
     finite = [size if size < math.inf else None for size in (*middle, *sizes)]
@@ -164,7 +203,7 @@ def _result(
     }
     if onset:
         found |= {"critical_walkers": onset.walkers, "mode": onset.mode}
-    return blank.model_copy(update=found).limited_to(limit), limits
+    return blank.model_copy(update=found).limited_to(limit)
 
 
 def _response_curve(limits: ModelLimits) -> list[ResponsePoint]:

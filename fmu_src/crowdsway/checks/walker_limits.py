@@ -4,6 +4,7 @@ import math
 from bisect import insort
 from collections.abc import Sequence
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -27,6 +28,7 @@ FAR_BELOW = 0.5
 """A large crowd whose closed form peaks below this share of the comfort limit never reaches it."""
 NEAR_ONSET = 0.9
 """A response that passes the comfort limit this close to the onset is put down to the onset."""
+_FOUND = {"as_given", "onsets", "stable_limits", "sample_limits", "discomforts", "limit", "stable"}
 
 
 class ModelLimits(StagedModel):
@@ -54,6 +56,15 @@ class ModelLimits(StagedModel):
         self.discomforts: dict[int, float] = {}
         self._wanted = PROBED_SAMPLES + self.tolerated if verdict else len(self.samples)
         self._where = cache(self._unstable_where)
+
+    @property
+    def state(self) -> dict[str, Any]:
+        """What has been found so far, for the same model in another process to `take`."""
+        return {name: value for name, value in vars(self).items() if name in _FOUND}
+
+    def take(self, state: dict[str, Any]) -> None:
+        """In place of finding it again."""
+        vars(self).update(state)
 
     def drawn(self) -> tuple[list[Factors], int]:
         """The samples, and how many of them may fail."""

@@ -12,6 +12,7 @@ import typer
 from crowdsway.cli import analysis, documents, exchange, importing
 from crowdsway.cli.console import show_warning
 from crowdsway.errors import CrowdswayError
+from crowdsway.parallel import RARE_COLLECTION
 from crowdsway.version import __version__
 
 app = typer.Typer(
@@ -62,7 +63,7 @@ def _options(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit with its status."""
-    gc.set_threshold(20_000)  # By default, looking for cycles takes a twentieth of an assessment.
+    gc.set_threshold(RARE_COLLECTION)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

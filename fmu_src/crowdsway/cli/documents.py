@@ -81,14 +81,17 @@ def assess(
 
     If it is interrupted, the same command resumes it.
     """
-    from crowdsway.cli.preparing import prepared
-    from crowdsway.workflows.assess import assess, remedy_cases
+    from crowdsway.helpers import helpers
 
-    loaded = prepared(case, basis=basis)
-    with progress_bar("Assessing") as progress:
-        results = assess(
-            loaded, out, scheduler=scheduler, cores=cores, fresh=fresh, progress=progress
-        )
+    with helpers(cores):  # They then start while we import.
+        from crowdsway.cli.preparing import prepared
+        from crowdsway.workflows.assess import assess, remedy_cases
+
+        loaded = prepared(case, basis=basis)
+        with progress_bar("Assessing") as progress:
+            results = assess(
+                loaded, out, scheduler=scheduler, cores=cores, fresh=fresh, progress=progress
+            )
     names = {"report": "report.html", "report_docx": "report.docx", "results": "results.json"}
     files = {key: str(out / name) for key, name in names.items()}
     for name in remedy_cases(results):

@@ -89,7 +89,9 @@ def _one_each(
         ]
 
     starts = [first_guess(*start) for start in STARTS]
+    retest.prepare([adding(case, start) for start in starts])
     retest.survey(adding(case, min(starts, key=descent.cost)))
+    retest.prepare([adding(case, start) for start in starts])
     descent.search(min(starts, key=descent.cost))
     return descent
 

@@ -10,6 +10,7 @@ from scipy.optimize import minimize
 
 from crowdsway.arrays import Floats, Mask
 from crowdsway.case.bridge import Damper
+from crowdsway.case.schema import Case
 from crowdsway.remedy.sites import adding, allowed_stretches
 from crowdsway.verdict.retest import Retest
 
@@ -131,8 +132,8 @@ class Descent:
             return self._moved(dampers, change * STRIDES, decimals)
 
         logs, probes = self._watched(dampers), np.where(high > PROBE, PROBE, -PROBE)
-        used = logs(dampers)
-        rises = np.transpose([logs(moved(probe, 12)) - used for probe in np.diag(probes)])
+        used, *probed = logs(dampers, *(moved(probe, 12) for probe in np.diag(probes)))
+        rises = np.transpose(probed - used)
         slopes = rises / probes * (np.abs(rises) < 0.05)  # More is a guide's range that ends here.
         masses = np.outer([one.mass for one in dampers], np.eye(STRIDES.size)[0])[free]
         weights, bend = np.append(masses / masses.sum(), penalty), 0 * used
@@ -149,7 +150,7 @@ class Descent:
                     return tried, reach * GROW
                 if weights[:-1] @ step > -self._worth and used.max() < WORTH_A_STEP / penalty:
                     return dampers, reach
-                bend = (logs(tried) - used - slopes @ step).clip(-0.3, 0.3)
+                bend = (logs(tried)[0] - used - slopes @ step).clip(-0.3, 0.3)
             reach, bend = reach * REST, bend * REST**2
             reach[self._culprit(dampers, tried)] *= BLAME
         return dampers, reach
@@ -167,18 +168,23 @@ class Descent:
 
         return int(order[bisect_left(range(1, len(dampers)), True, key=exceeds)])
 
-    def _watched(self, dampers: list[Damper]) -> Callable[[list[Damper]], Floats]:
-        """For any set, the logs of those utilisations that are near their limit with this one."""
+    def _watched(self, dampers: list[Damper]) -> Callable[..., Floats]:
+        """For any sets, the logs of those utilisations that are near their limit with this one."""
         usage = self.retest.usage(adding(self.case, dampers))
         worst = {one: used.worst for one, used in usage.items()}
         least = NEAR * min(max(worst.values(), default=0.0), 1)
         ranked = sorted((one for one in worst if worst[one] > least), key=lambda one: -worst[one])
         near = ranked[: int(MOST_NEAR * max(self.effort, 1))]
 
-        def logs(others: list[Damper]) -> Floats:
-            each = self.retest.each(adding(self.case, others), near).items()
+        def of_one(case: Case) -> Floats:
+            each = self.retest.each(case, near).items()
             values = [new.matching(usage[one])[usage[one].values > least / 2] for one, new in each]
             return np.log(np.concatenate([[0.0], *values]).clip(0.05) / AIM)
+
+        def logs(*sets: list[Damper]) -> Floats:
+            cases = [adding(self.case, others) for others in sets]
+            self.retest.prepare(cases, near)
+            return np.array(list(map(of_one, cases)))
 
         return logs
 

@@ -16,12 +16,12 @@ from crowdsway.remedy.damping import HIGHEST_RATIO, needed_damping, with_damping
 from crowdsway.remedy.dashpots import softest_dashpots
 from crowdsway.remedy.least import Test
 from crowdsway.remedy.sites import adding
-from crowdsway.results.records import Need, Obstacle, Remedy, TunedDamper, ViscousDamper
+from crowdsway.results.records import Need, Obstacle, Remedy, RemedyKind, TunedDamper, ViscousDamper
 from crowdsway.verdict.assessment import Assessment
 from crowdsway.verdict.retest import Retest
 
 WIDEST_MISTUNING, MISTUNING_STEP = 0.5, 0.005
-Fitted = dict[str, Assessment]
+Fitted = dict[RemedyKind, Assessment]
 """The bridge with each remedy that was found, by that remedy's name in the results."""
 RunTest = Callable[[Assessment, bool], bool]
 """Whether the runs agree that a bridge passes: all of them, or those that could fail."""
@@ -51,7 +51,7 @@ def find_remedy(
             zip([mode.damping_ratio for mode in case.bridge.modes], ratios.tolist(), strict=True), 1
         )
     ]
-    fitted = {"damping": retest.assessment(with_damping(case, ratios))} if enough else {}
+    fitted: Fitted = {"damping": retest.assessment(with_damping(case, ratios))} if enough else {}
     worst = int(retest.by_mode(with_damping(case, ratios)).argmax())
     targets = {need.mode - 1: need.needed for need in needs if need.needed > need.present}
     targets = targets or {worst: 1.5 * needs[worst].present}

@@ -1,22 +1,18 @@
-"""The outline of an assessment's report, from the results alone."""
+"""The outline of an assessment's report, from its results and their pictures."""
 
 from crowdsway.case.schema import Case
 from crowdsway.report import wording
 from crowdsway.report.outline import Blocks, Outline, numbered
-from crowdsway.report.pictures import Pictures, drawn, wanted
+from crowdsway.report.pictures import Pictures
 from crowdsway.report.sections import appendices, checks, inputs, remedies, summary, walkers
 from crowdsway.results.findings import Results
 
 LONGEST_FOOTER = 80
 
 
-def calculation(results: Results, pictures: Pictures | None = None) -> Outline:
-    """Page one stands alone, and what only informs is in the appendices.
-
-    Any `pictures` that have been drawn already are not drawn again.
-    """
-    case, known = Case.validated(results.case), pictures or {}
-    pictures = {name: known.get(name) or drawn(results, name) for name in wanted(results)}
+def calculation(results: Results, pictures: Pictures) -> Outline:
+    """Page one stands alone, and what only informs is in the appendices."""
+    case = Case.validated(results.case)
 
     def blocks() -> Blocks:
         yield from summary.page_one(results, case)

@@ -14,6 +14,7 @@ from crowdsway.results.records import Outcome
 
 Pictures = dict[str, bytes]
 DPI = 200
+SHOW_THE_REMEDY = "deck", "crowd", "envelope", "remedied"
 
 
 def wanted(results: Results) -> dict[str, Callable[[], Figure]]:

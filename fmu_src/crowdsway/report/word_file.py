@@ -58,10 +58,9 @@ def word_file(outline: Outline) -> bytes:
     document: Any = docx.Document()
     _set_up(document, outline)
     for before, block in zip([None, *outline.blocks], outline.blocks, strict=False):
-        first = len(document.paragraphs) if isinstance(before, Table) else None
-        _add(document, block)
-        if first is not None and isinstance(block, Paragraph | Bullets | Panel | Picture):
-            document.paragraphs[first].paragraph_format.space_before = Pt(6)
+        first = _add(document, block)
+        if isinstance(before, Table) and isinstance(block, Paragraph | Bullets | Panel | Picture):
+            first.paragraph_format.space_before = Pt(6)
     stream = io.BytesIO()
     document.save(stream)
     return stream.getvalue()
@@ -98,38 +97,50 @@ def _set_up(document: Any, outline: Outline) -> None:
     _field(_written(footer, " / "), "NUMPAGES", "1")
 
 
-def _add(document: Any, block: Block) -> None:
+def _add(document: Any, block: Block) -> Any:
+    """Gives the block's first paragraph, if it starts with one."""
+    added = []
     match block:
         case Heading():
-            heading = document.add_heading(printable(block.text), block.level)
-            heading.paragraph_format.page_break_before = block.new_page
+            added = [
+                _styled(document, f"Heading {block.level}" if block.level else "Title", block.text)
+            ]
+            added[0].paragraph_format.page_break_before = block.new_page or None
         case Paragraph():
-            _paragraph(document, block)
+            added = [_paragraph(document, block)]
         case Bullets():
-            for item in block.items:
-                _written(document.add_paragraph(style="List Bullet"), item)
+            added = [_styled(document, "List Bullet", item) for item in block.items]
         case Panel():
-            for one in block.paragraphs:
-                _barred(_paragraph(document, one), COLOURS[block.tone])
+            added = [
+                _barred(_paragraph(document, one), COLOURS[block.tone]) for one in block.paragraphs
+            ]
         case Table():
             _table(document, block)
         case Picture():
-            document.add_picture(io.BytesIO(block.png), width=Mm(WIDTH))
-            document.paragraphs[-1].paragraph_format.keep_with_next = True
-            _caption(document, "Figure", block.number, block.caption)
+            added = [
+                document.add_paragraph(),
+                _caption(document, "Figure", block.number, block.caption),
+            ]
+            added[0].add_run().add_picture(io.BytesIO(block.png), width=Mm(WIDTH))
         case Working():
-            lines = [_written(document.add_paragraph(), block.title)]
-            lines[0].paragraph_format.space_before = Pt(5)
-            lines += (_written(document.add_paragraph(style="Working"), one) for one in block.lines)
-            for line in lines[:-1]:
-                line.paragraph_format.keep_with_next = True
+            added = [_styled(document, "Normal", block.title)]
+            added[0].paragraph_format.space_before = Pt(5)
+            added += (_styled(document, "Working", line) for line in block.lines)
         case Listing() if not block.folded:
-            _written(document.add_paragraph(style="Listing"), block.text)
+            added = [_styled(document, "Listing", block.text)]
+    for paragraph in added[:-1] if isinstance(block, Picture | Working) else ():
+        paragraph.paragraph_format.keep_with_next = True
+    return next(iter(added), None)
 
 
 def _paragraph(document: Any, block: Paragraph) -> Any:
-    style = "Normal" if block.style == "body" else block.style.title()
-    return _written(document.add_paragraph(style=style), block.text)
+    return _styled(document, "Normal" if block.style == "body" else block.style.title(), block.text)
+
+
+def _styled(document: Any, style: str, text: Text) -> Any:
+    paragraph = document.add_paragraph()
+    paragraph._p.style = style.replace(" ", "")  # By name, each would search all the styles.
+    return _written(paragraph, text)
 
 
 def _written(paragraph: Any, text: Text, bold: bool = False) -> Any:
@@ -143,7 +154,7 @@ def _written(paragraph: Any, text: Text, bold: bool = False) -> Any:
 
 
 def _caption(document: Any, kind: str, number: int, text: str) -> Any:
-    paragraph = _written(document.add_paragraph(style="Caption"), f"{kind} ")
+    paragraph = _styled(document, "Caption", f"{kind} ")
     _field(paragraph, f"SEQ {kind} \\* ARABIC", str(number))
     return _written(paragraph, f". {text}")
 
@@ -154,9 +165,9 @@ def _table(document: Any, block: Table) -> None:
             document, "Table", block.number, block.caption
         ).paragraph_format.keep_with_next = True
     elif document.element.body[-2].tag == qn("w:tbl"):
-        document.add_paragraph(style="Table Text")  # Else Word would join the two tables.
+        _styled(document, "Table Text", "")  # Else Word would join the two tables.
     table, widths = document.add_table(0, len(block.header), "Table Grid"), _widths(block)
-    table.autofit, style = False, document.styles["Table Text"].style_id
+    table.autofit = False
     _ruled(table, block.form)
     for column, width in zip(table.columns, widths, strict=True):
         column.width = Mm(width)
@@ -172,7 +183,7 @@ def _table(document: Any, block: Table) -> None:
             row.cells, texts, block.align, f"l{block.align}", strict=False
         ):
             paragraph = _written(cell.paragraphs[0], text, bold=not index)
-            paragraph._p.style = style  # By name, each cell would search all the styles.
+            paragraph._p.style = "TableText"
             if side == "r":
                 paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
             elif before == "r":
@@ -213,11 +224,12 @@ def _ruled(table: Any, boxed: bool) -> None:
     layout.addnext(margins)
 
 
-def _barred(paragraph: Any, colour: str) -> None:
+def _barred(paragraph: Any, colour: str) -> Any:
     border = _element("pBdr")
     border.append(_element("left", val="single", sz="36", space="6", color=colour))
     paragraph._p.get_or_add_pPr().extend([border, _element("shd", val="clear", fill=TINT)])
     paragraph.paragraph_format.left_indent = Mm(4)
+    return paragraph
 
 
 def _field(paragraph: Any, instruction: str, shown: str) -> None:

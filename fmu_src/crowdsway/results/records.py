@@ -12,6 +12,7 @@ from crowdsway.choices import Comfort, Direction
 
 Status = Literal["pass", "fail", "assess", "not applicable"]
 Verdict = Literal["pass", "fail", "cannot tell"]
+RemedyKind = Literal["damping", "dampers", "dashpots"]
 Cause = Literal["instability", "comfort", "guide"]
 
 
@@ -329,7 +330,7 @@ class Obstacle(Record):
     `too many` devices.
     """
 
-    remedy: Literal["damping", "dampers", "dashpots"]
+    remedy: RemedyKind
     cause: Literal["too little", "out of reach", "too many"]
     mode: int
     utmost: float = 0.0
@@ -342,7 +343,7 @@ class Outcome(Record):
     Only the first of the remedies that were found has its `frequency_margin` and its curves.
     """
 
-    remedy: Literal["damping", "dampers", "dashpots"]
+    remedy: RemedyKind
     verdict: Verdict
     doubts: list[str]
     stable_density: float | None

@@ -7,8 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from crowdsway.case.shapes import Stretch
 from crowdsway.checks.crowds import area_of, limit_at, people, rounded_down
-from crowdsway.checks.walker_limits import FAR_BELOW, ModelLimits
+from crowdsway.checks.walker_checks import WalkerChecks
+from crowdsway.checks.walker_limits import FAR_BELOW
+from crowdsway.helpers import later
 from crowdsway.results.records import Cause, CrossCheck, Limit, ModelResult, Point
 from crowdsway.study.ensemble import Ensemble
 from crowdsway.study.runs import Run
@@ -33,7 +36,8 @@ STANDARD_ERRORS, MODEL_ERROR = 3.0, 0.05
 class ModelRuns:
     """One model's runs, with the crowd where its eigenvalues found it worst."""
 
-    def __init__(self, limits: ModelLimits, ensemble: Ensemble) -> None:
+    def __init__(self, walkers: WalkerChecks, name: str, ensemble: Ensemble) -> None:
+        self.walkers, self.name, limits = walkers, name, walkers.limits_of(name)
         self.limits, self.ensemble, self.case = limits, ensemble, limits.case
         self.stretch = limits.onsets[limits.weakest[limits.tolerated]][1]
         self.densities: set[float] = set()
@@ -179,19 +183,13 @@ class ModelRuns:
         return self._runs[density]
 
     def _cross_check(self, density: float) -> CrossCheck | None:
-        limits, pairs = self.limits, []
-        system = limits.system(limits.stage_at(density))
+        limits, runs = self.limits, self.ensemble.perform(self._at(density))
         exact = people(self.case, density, self.stretch) / area_of(self.case, self.stretch)
-        for factors, run in zip(
-            limits.samples, self.ensemble.perform(self._at(density)), strict=True
-        ):
-            if run["unstable"] or limits.stage_at(exact) != limits.stage_at(density):
-                continue
-            response = limits.response(factors, exact, self.stretch)
-            if response and response.decay_rate * self.case.run.duration >= SETTLED:
-                pairs.append(
-                    (run["late_square"], response.moments[2].diagonal()[system.felt].sum())
-                )
+        if limits.stage_at(exact) != limits.stage_at(density):
+            return None
+        stable = [sample for sample, run in enumerate(runs) if not run["unstable"]]
+        squares = later(_settled_squares, self.walkers, self.name, exact, self.stretch, stable)
+        pairs = [(runs[sample]["late_square"], square) for sample, square in squares().items()]
         if len(pairs) < FEWEST_SETTLED or not all(expected for _, expected in pairs):
             return None
         measured, expected = np.transpose(pairs)
@@ -206,3 +204,16 @@ class ModelRuns:
             error=error,
             agrees=abs(ratio - 1) <= STANDARD_ERRORS * error + MODEL_ERROR,
         )
+
+
+def _settled_squares(
+    walkers: WalkerChecks, name: str, density: float, stretch: Stretch, samples: list[int]
+) -> dict[int, float]:
+    """The closed form's mean square, for each sample on which a run lasts long enough to settle."""
+    limits, found = walkers.limits_of(name), {}
+    felt = limits.system(limits.stage_at(density)).felt
+    for sample in samples:
+        response = limits.response(limits.samples[sample], density, stretch)
+        if response and response.decay_rate * limits.case.run.duration >= SETTLED:
+            found[sample] = float(response.moments[2].diagonal()[felt].sum())
+    return found

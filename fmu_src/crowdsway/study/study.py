@@ -14,16 +14,14 @@ from crowdsway.verdict.assessment import Assessment
 COUNTED_SIZES = 8
 
 
-def tested_models(
-    found: Assessment, ensemble: Ensemble, cores: int | None, progress: Progress
-) -> list[ModelResult]:
+def tested_models(found: Assessment, ensemble: Ensemble, progress: Progress) -> list[ModelResult]:
     """Every walker model, with foot placement run at its limit and at the occupancy.
 
     At the usual pace the design crowd is always run, to show what would happen.
     """
     if not (walkers := found.walkers):
         return []
-    linear, design = walkers.results(cores), found.case.assess.design_density
+    linear, design = walkers.results, found.case.assess.design_density
     models = [model for model, _ in linear]
     progress(0.15)
 
@@ -36,7 +34,7 @@ def tested_models(
         return limit.density if (limit := found.stability(models)) else design
 
     running = {
-        index: ModelRuns(limits, ensemble)
+        index: ModelRuns(walkers, model.name, ensemble)
         for index, (model, limits) in enumerate(linear)
         if limits and model.name in walkers.to_run()
     }
@@ -90,5 +88,7 @@ def confirmation(ensemble: Ensemble, walkers: WalkerChecks) -> dict[str, Point]:
 
 
 def _runs(walkers: WalkerChecks | None, ensemble: Ensemble) -> dict[str, ModelRuns]:
-    models = {name: walkers.deciding[name] for name in walkers.to_run()} if walkers else {}
-    return {name: ModelRuns(one, ensemble) for name, one in models.items() if one.stages}
+    if not walkers:
+        return {}
+    names = (name for name in walkers.to_run() if walkers.deciding[name].stages)
+    return {name: ModelRuns(walkers, name, ensemble) for name in names}

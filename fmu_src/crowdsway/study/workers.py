@@ -4,9 +4,12 @@ import logging
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from crowdsway.errors import CrowdswayError, InputError
+from crowdsway.helpers import MOST_HELPERS, shared
+from crowdsway.parallel import cores as all_cores
 from crowdsway.parallel import in_parallel
 from crowdsway.study.runs import Run, RunResult, perform
 
@@ -22,7 +25,10 @@ def open_workers(scheduler: str | None, cores: int | None) -> Iterator[Workers]:
     if cores is not None and not 1 <= cores <= 4096:
         raise InputError(f"cores: must be from 1 to 4096; got {cores}")
     if scheduler is None:
-        yield lambda runs: in_parallel(lambda run: (run, perform(run)), runs, workers=cores)
+        # Past the helpers' number, threads do more: a run spends most of its time in C.
+        many = (cores or all_cores()) > MOST_HELPERS + 1
+        each = partial(in_parallel, workers=cores) if many else shared
+        yield lambda runs: zip(runs, each(perform, runs), strict=True)
         return
     try:
         import distributed

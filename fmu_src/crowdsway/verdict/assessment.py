@@ -1,6 +1,6 @@
 """All that decides a verdict without time stepping, and the rule that joins it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Self
 
@@ -17,6 +17,7 @@ from crowdsway.checks.walker_limits import ModelLimits
 from crowdsway.choices import DIRECTIONS
 from crowdsway.guides import GROUP_CHECKS
 from crowdsway.guides.guide import ACCELERATION
+from crowdsway.helpers import Remade
 from crowdsway.results.records import Check, Limit, ModelResult, ModeSummary, Verdict
 from crowdsway.structure.resonances import Structure
 
@@ -26,7 +27,7 @@ def verdict_of(fails: object, doubtful: object) -> Verdict:
     return "fail" if fails else "cannot tell" if doubtful else "pass"
 
 
-class Assessment:
+class Assessment(Remade):
     """Of a prepared case. It has `walkers` only if the deck moves sideways.
 
     If only the `verdict` is wanted, work that cannot change it is left out. Without `scatter` the
@@ -46,6 +47,7 @@ class Assessment:
             case, self.structure, like and (like[0].guides, like[1])
         )
         self.scatter, self._verdict, settings = scatter, verdict, case.assess
+        self.recipe = Assessment, case, verdict, scatter
         vertical = self.guides.stretches.get("vertical")
         self.groups = Groups(case, self.structure, vertical.spans) if vertical else None
         if self.groups and like and like[0].groups and like[1] == 1:
@@ -69,6 +71,10 @@ class Assessment:
         """Those that cover some mode at a density, by default the design's."""
         models = self.walkers.deciding.values() if self.walkers else ()
         return [one for one in models if one.acts_at(density or self.case.assess.design_density)]
+
+    def solved(self, density: float) -> Iterator[ModelLimits]:
+        """The same in turn, each with its limits found."""
+        return self.walkers.solved(density) if self.walkers else iter(())
 
     @cached_property
     def group_rows(self) -> list[Check]:

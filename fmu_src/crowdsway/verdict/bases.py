@@ -21,7 +21,7 @@ def under_each_basis(
         other = Assessment(case, True, found.scatter, like=(found, 1.0))
         design, own = case.assess.design_density, models
         if other.walkers and design > found.top:
-            own = [result for result, _ in other.walkers.results()]
+            own = [result for result, _ in other.walkers.results]
         own = [model.limited_to(model.stable) for model in own]
         unmet = [title for title, used in other.utilisations().items() if used > 1]
         if any(one.decides and one.limit and one.limit.density < design for one in own):

@@ -9,6 +9,7 @@ from crowdsway.case.schema import Case
 from crowdsway.case.slips import Slip
 from crowdsway.checks.crowds import rounded_down
 from crowdsway.checks.reach import Reach
+from crowdsway.checks.walker_checks import WalkerChecks
 from crowdsway.checks.walker_models import DAMPER, HIGHEST_DECIDED, RELATIVE
 from crowdsway.checks.weighed_damper import WeighedDamper
 from crowdsway.choices import COMFORT_LEVELS
@@ -113,7 +114,7 @@ def advice(given: Case, found: Assessment, models: Sequence[ModelResult]) -> Ite
             yield Note("lively", {"model": model, "peak": peak, "most": settings.comfort_limit})
             break
     yield from _between_harmonics(found)
-    yield from with_crowd_mass(found) if found.scatter else ()
+    yield from with_crowd_mass(found.walkers) if found.walkers and found.scatter else ()
     if given.bridge.dashpots:
         yield Note("dashpots", {})
 
@@ -150,11 +151,9 @@ def assumptions(given: Case, found: Assessment) -> Iterator[Note]:
         yield Note("comfort", {"guides": " and ".join(unsaid)})
 
 
-def with_crowd_mass(found: Assessment) -> Iterator[Note]:
+def with_crowd_mass(walkers: WalkerChecks) -> list[Note]:
     """Advice if the equivalent damper is met only without the crowd's mass, or out of its range."""
-    if not found.walkers:
-        return
-    massless, design = found.walkers.deciding[DAMPER], found.case.assess.design_density
+    massless, design = walkers.deciding[DAMPER], walkers.case.assess.design_density
     weighed = WeighedDamper(massless)
     with suppress(NotApplicableError):
         if massless.density >= design and weighed.stages:
@@ -168,7 +167,8 @@ def with_crowd_mass(found: Assessment) -> Iterator[Note]:
                     "samples": len(onsets),
                     "reach": massless.model.reach,
                 }
-                yield Note("crowd's mass", facts)
+                return [Note("crowd's mass", facts)]
+    return []
 
 
 def _between_harmonics(found: Assessment) -> Iterator[Note]:

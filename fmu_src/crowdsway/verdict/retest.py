@@ -3,33 +3,27 @@
 import copy
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from typing import NamedTuple, Self
+from functools import partial
+from typing import Self
 
 import numpy as np
 
 from crowdsway.arrays import Floats
 from crowdsway.case.bridge import Bridge
 from crowdsway.case.schema import Case
-from crowdsway.case.shapes import Stretch
-from crowdsway.checks.groups import Groups
 from crowdsway.checks.guide_checks import deciding, utilisation
-from crowdsway.checks.reach import Reach
 from crowdsway.checks.scatter import extremes
-from crowdsway.checks.trials import CrowdLoad, Crowds
 from crowdsway.checks.usage import Usage
+from crowdsway.checks.walker_checks import WalkerChecks
 from crowdsway.checks.walker_limits import JUST_BELOW, NEAR_ONSET, ModelLimits
-from crowdsway.checks.walker_stability import StagedModel
-from crowdsway.choices import Direction
 from crowdsway.errors import NotApplicableError
 from crowdsway.guides import GROUP_CHECKS
-from crowdsway.guides.guide import GroupCheck
-from crowdsway.structure.resonances import Structure
-from crowdsway.structure.stretches import Place
+from crowdsway.helpers import shared
 from crowdsway.theory.linear import AS_GIVEN
 from crowdsway.verdict.assessment import Assessment
+from crowdsway.verdict.suspects import Crowd, Group, Sample, Suspect, kind_of, tried
 
 ABOVE_DESIGN = 1.001
 """A walker model must leave a limit this far above the design crowd, clear of rounding."""
@@ -38,28 +32,9 @@ NEAR = 0.8
 NEAR_SAMPLE, FAR = 0.6, 0.4
 """A survey keeps each mode's worst drawn bridges from the first. It forgets those below the second,
 unless a remedy has failed on them."""
-
-
-class _Crowd(NamedTuple):
-    load: Direction
-    loaded: bool
-    place: Place
-    density: float
-
-
-class _Group(NamedTuple):
-    mode: int
-    group: GroupCheck
-
-
-class _Sample(NamedTuple):
-    model: str
-    sample: int
-    stretch: Stretch
-    for_comfort: bool
-
-
-Suspect = _Crowd | _Group | _Sample
+FEW_COORDINATES = 8
+"""With more modes and dampers, even one bridge is worth sharing out."""
+_PARTS = "modes", "dampers", "dashpots"
 
 
 class Retest:
@@ -78,7 +53,7 @@ class Retest:
         for model in given.acting(self.density):
             with suppress(NotApplicableError):
                 self._allows(model)
-        self.scattered = any(isinstance(one, _Sample) for one in self._suspects)
+        self.scattered = any(isinstance(one, Sample) for one in self._suspects)
 
     def assessment(self, case: Case) -> Assessment:
         """The case's, as far as its verdict needs."""
@@ -91,7 +66,7 @@ class Retest:
         found = self.assessment(case)
         with suppress(NotApplicableError):
             before = set(self._suspects)
-            if self._meets_guides(found) and all(map(self._allows, found.acting(self.density))):
+            if self._meets_guides(found) and all(map(self._allows, found.solved(self.density))):
                 return True
             self._failed |= self._suspects.keys() - before
         return False
@@ -101,21 +76,11 @@ class Retest:
         found = self.assessment(case)
         self._meets_guides(found, wholly=False)
         for one, usage in self.each(case, self._suspects).items():
-            if isinstance(one, _Sample) and one not in self._failed and usage.worst < FAR:
+            if isinstance(one, Sample) and one not in self._failed and usage.worst < FAR:
                 del self._suspects[one]
-        for model in found.acting(self.density):
-            samples, some = model.samples, extremes(model.samples, model.tolerated)
-            used = np.array(
-                [
-                    model.usage(samples[k], self.density, model.moving, False).by_mode(
-                        len(case.bridge.modes)
-                    )
-                    for k in some
-                ]
-            )
-            worst = np.argsort(-used, axis=0)[: model.tolerated + 1]
-            for row in np.unique(worst[np.take_along_axis(used, worst, 0) > NEAR_SAMPLE]):
-                self._suspects[_Sample(model.model.name, some[row], model.moving, False)] = None
+        names = [model.model.name for model in found.acting(self.density)]
+        for samples in shared(partial(_near_failing, found.walkers, self.density), names):
+            self._suspects |= dict.fromkeys(samples)
 
     def passes_as_given(self, case: Case) -> bool:
         """The guides on the likely places, and the walker models' stability with no scatter."""
@@ -144,7 +109,7 @@ class Retest:
         """Of all that has failed before, less the drawn bridges that are tolerated."""
         found = self.each(case, self._suspects)
         for name, model in self.given.walkers.deciding.items() if self.given.walkers else ():
-            own = [one for one in found if isinstance(one, _Sample) and one.model == name]
+            own = [one for one in found if isinstance(one, Sample) and one.model == name]
             own.sort(key=lambda one: -found[one].worst)
             drawn = list(dict.fromkeys(one.sample for one in own if one.sample >= 0))
             for one in own:
@@ -156,7 +121,7 @@ class Retest:
         """One that tries the bridge as given in place of the drawn ones, and only for stability."""
         found = copy.copy(self)
         found._suspects = dict.fromkeys(
-            one._replace(sample=-1, for_comfort=False) if isinstance(one, _Sample) else one
+            one._replace(sample=-1, for_comfort=False) if isinstance(one, Sample) else one
             for one in self._suspects
         )
         return found
@@ -176,11 +141,11 @@ class Retest:
                     np.argmax(used * (trials["mode"] == mode) * (trials["loaded"] == loaded))
                 ]
                 place = load.places[one["place"]]
-                self._suspects[_Crowd(direction, loaded, place, one["density"])] = None
-        groups = {(group.name, group.direction): group for group in GROUP_CHECKS}
+                self._suspects[Crowd(direction, loaded, place, one["density"])] = None
+        groups = {(one.name, one.direction): index for index, one in enumerate(GROUP_CHECKS)}
         for row in found.group_rows:
             if row.design and row.governs and (share := row.utilisation or 0.0) > NEAR:
-                self._suspects[_Group(row.mode - 1, groups[row.guide, row.direction])] = None
+                self._suspects[Group(row.mode - 1, groups[row.guide, row.direction])] = None
                 worst = max(worst, share)
         return bool(worst <= 1)
 
@@ -192,56 +157,48 @@ class Retest:
         for limit, sample in failing[: model.tolerated + 1]:
             onset, stretch = model.onsets[sample]
             comfort = model.comfort_decides and (onset > self.density or limit < NEAR_ONSET * onset)
-            self._suspects[_Sample(model.model.name, sample, stretch, comfort)] = None
+            self._suspects[Sample(model.model.name, sample, stretch, comfort)] = None
         return len(failing) <= model.tolerated
 
     def each(self, case: Case, suspects: Collection[Suspect]) -> dict[Suspect, Usage]:
         """A search comes back to the bridges that it has tried, so only new suspects cost time."""
+        self.prepare([case], suspects)
         known = self._usage[case.bridge]
-        if new := [one for one in suspects if one not in known]:
-            known |= self._evaluated(case, new)
         return {one: known[one] for one in suspects}
 
-    def _evaluated(self, case: Case, suspects: list[Suspect]) -> dict[Suspect, Usage]:
-        kinds: dict[object, list] = defaultdict(list)  # type: ignore[type-arg]
-        for one in suspects:
-            kinds[one[:2] if isinstance(one, _Crowd) else type(one)].append(one)
-        structure = Structure(case)
-        found = dict(self._of_samples(case, structure, kinds.pop(_Sample, [])))
-        if self.given.groups and (own := kinds.pop(_Group, [])):
-            groups = Groups(case, structure, self.given.groups.lobes)
-            for one in own:
-                rows = [row.check for row in groups.at(*one) if row.check.design]
-                used, hertz, ratio = np.reshape(
-                    [(r.utilisation, r.frequency, r.damping_ratio) for r in rows], (-1, 3)
-                ).T
-                found[one] = Usage(used, np.full(used.size, one.mode), hertz * (1j - ratio))
-        for own in kinds.values():
-            load = CrowdLoad(
-                structure, own[0].load, [one.place for one in own], case.assess.criteria
-            )
-            crowds = Crowds(np.arange(len(own)), np.array([one.density for one in own]))
-            trials = load.trials(crowds, own[0].loaded)
-            roots = trials["frequency"] * (1j - trials["damping_ratio"])
-            usage = utilisation(case, deciding(case, load.direction), trials)
-            for index, one in enumerate(own):
-                at = trials["crowd"] == index
-                found[one] = Usage(usage[at], trials["mode"][at], roots[at])
-        return found
+    def prepare(self, cases: Sequence[Case], suspects: Collection[Suspect] | None = None) -> None:
+        """Try several bridges side by side, on some suspects or on all."""
+        jobs, owners = [], []
+        for case in cases:
+            known, kinds = self._usage[case.bridge], defaultdict(list)
+            for one in self._suspects if suspects is None else suspects:
+                if one not in known:
+                    kinds[kind_of(one)].append(one)
+            given = self.case.bridge
+            parts = {
+                key: part
+                for key in _PARTS
+                if (part := getattr(case.bridge, key)) is not getattr(given, key)
+            }
+            size = len(case.bridge.modes) + len(case.bridge.dampers)
+            lists, by_kind = list(kinds.values()), len(cases) == 1 and size > FEW_COORDINATES
+            for own in [[one] for one in lists] if by_kind or not lists else [lists]:
+                jobs.append((parts, own))
+                owners.append(known)
+        for known, found in zip(
+            owners, shared(partial(tried, self.given, self.density), jobs, brief=True), strict=True
+        ):
+            known |= found
 
-    def _of_samples(
-        self, case: Case, structure: Structure, samples: list[_Sample]
-    ) -> Iterator[tuple[Suspect, Usage]]:
-        if not (samples and (walkers := self.given.walkers)):
-            return
-        reach, models = Reach(case, structure), {}
-        for one in samples:
-            limits = walkers.deciding[one.model]
-            if one.model not in models:
-                model = replace(
-                    limits.model, case=limits.case.model_copy(update={"bridge": case.bridge})
-                )
-                entries = reach.entries(model.reach or 0.0)
-                models[one.model] = StagedModel(model, walkers.stretches, entries, self.density)
-            factors = limits.samples[one.sample] if one.sample >= 0 else AS_GIVEN
-            yield one, models[one.model].usage(factors, self.density, one.stretch, one.for_comfort)
+
+def _near_failing(walkers: WalkerChecks | None, density: float, name: str) -> list[Sample]:
+    """Each mode's worst drawn bridges under one model, of the few that stand for all."""
+    assert walkers
+    model, count = walkers.deciding[name], len(walkers.case.bridge.modes)
+    some = extremes(model.samples, model.tolerated)
+    used = np.array(
+        [model.usage(model.samples[k], density, model.moving, False).by_mode(count) for k in some]
+    )
+    worst = np.argsort(-used, axis=0)[: model.tolerated + 1]
+    rows = np.unique(worst[np.take_along_axis(used, worst, 0) > NEAR_SAMPLE])
+    return [Sample(name, some[row], model.moving, False) for row in rows]

@@ -28,5 +28,5 @@ def check(
     """
     given = as_case(case).on_basis(basis)
     found = Assessment(prepared(given), scatter=scatter)
-    models = [result for result, _ in found.walkers.results()] if found.walkers else []
+    models = [result for result, _ in found.walkers.results] if found.walkers else []
     return findings(given, found, models, margins and scatter)

@@ -10,38 +10,26 @@ from crowdsway.checks.probability import CONFIDENCE
 from crowdsway.checks.walker_models import PACED
 from crowdsway.report.sentences import reasons, sentence
 from crowdsway.results.findings import Findings
-from crowdsway.results.records import ModelResult, Outcome
+from crowdsway.results.records import ModelResult, Outcome, RemedyKind
 from crowdsway.verdict import guards
 from crowdsway.verdict.assessment import Assessment, verdict_of
 from crowdsway.verdict.bases import under_each_basis
-from crowdsway.verdict.curves import crowd_curves, shift_curves
 from crowdsway.verdict.margins import damping_margin, frequency_margin
 from crowdsway.verdict.situations import situations
 from crowdsway.version import __version__
 
 
-def outcome(given: Case, remedy: str, found: Assessment, in_full: bool) -> Outcome:
-    """Of the bridge with a remedy. Only `in_full` has it a margin and curves."""
-    models, slips = found.walkers.limits() if found.walkers else [], find_slips(given)
-    doubts = [sentence(given, note) for note in guards.doubts(found, models, slips)]
+def outcome(given: Case, remedy: RemedyKind, found: Assessment) -> Outcome:
+    """The findings on the bridge with a remedy."""
+    models = found.walkers.limits() if found.walkers else []
+    doubts = [sentence(given, note) for note in guards.doubts(found, models, find_slips(given))]
     each, stability = situations(found, models, bool(doubts)), found.stability(models)
-    fails = any(one.verdict == "fail" for one in each) or found.objections(
-        [stability] if stability and given.assess.basis else []
-    )
-    verdict = verdict_of(fails, doubts)
-    return Outcome.model_validate(
-        {
-            "remedy": remedy,
-            "verdict": verdict,
-            "doubts": doubts,
-            "stable_density": stability and stability.density,
-            "situations": each,
-            "frequency_margin": frequency_margin(found, slips)
-            if in_full and verdict == "pass"
-            else None,
-            "shift_curves": shift_curves(found) if in_full else [],
-            "crowd_curves": crowd_curves(found) if in_full else [],
-        }
+    return Outcome(
+        remedy=remedy,
+        verdict=verdict_of(found.objections(found.limits(models)), doubts),
+        doubts=doubts,
+        stable_density=stability.density if stability else None,
+        situations=each,
     )
 
 
