@@ -8,33 +8,32 @@ The standard library's pools would import the user's script again, and so run on
 `__main__` guard twice. Nor can they give back a task that is waiting.
 """
 
-import gc
-import os
+import math
 import pickle
-import subprocess
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from functools import lru_cache, partial
-from importlib import import_module
-from pathlib import Path
+from functools import lru_cache
+from itertools import takewhile
 from typing import Any, Generic, TypeVar
 
 from crowdsway import parallel
+from crowdsway.helper_process import Helper, HelperLostError, hired
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 MOST_HELPERS = 7
 """Each takes about 150 MiB."""
-FIRST_NEEDED = "crowdsway.checks.walker_checks"
-"""A helper takes no task before it has imported this."""
 PATIENCE = 0.2
 """s. On Windows, Ctrl-C cannot end a wait that has no limit."""
+TRIP = 0.04
+"""s of work that is sent to a helper at once, if its tasks are shorter."""
 TURN = 2e-4
 """s that a thread may hold the interpreter. By default a helper would wait 5 ms for each task."""
 
@@ -42,10 +41,16 @@ TURN = 2e-4
 class Task(Generic[Result]):
     """Call it for the result."""
 
-    def __init__(self, call: Callable[[], Result]) -> None:
-        self.call, self.ended = call, threading.Event()
+    def __init__(self, work: Callable[..., Result], *arguments: Any) -> None:
+        self.work, self.arguments, self.ended = work, arguments, threading.Event()
+        self.kind: str = getattr(work, "func", work).__name__
         self.results: list[Result] = []
         self._taken = threading.Lock()
+
+    @property
+    def is_free(self) -> bool:
+        """Whether nobody has taken it."""
+        return not self._taken.locked()
 
     def take(self) -> bool:
         """Whether the caller is the first to ask for it, and so the one to do it."""
@@ -54,7 +59,7 @@ class Task(Generic[Result]):
     def do(self) -> None:
         """Here and now, by whoever has taken it."""
         try:
-            self.results.append(self.call())
+            self.results.append(self.work(*self.arguments))
         finally:
             self.ended.set()
 
@@ -66,7 +71,7 @@ class Task(Generic[Result]):
         while not self.ended.wait(PATIENCE):
             pass
         if not self.results:  # The helper failed. If the fault is the task's, it is raised here.
-            self.results.append(self.call())
+            self.results.append(self.work(*self.arguments))
         return self.results[0]
 
 
@@ -76,19 +81,12 @@ class _Team:
     def __init__(self, size: int) -> None:
         self.queue: deque[Task[Any]] = deque()
         self.changed, self.is_open = threading.Condition(), True
-        self.processes: list[subprocess.Popen[bytes]] = []
-        self.lanes: list[threading.Thread] = []
-        command = [sys.executable, "-P", "-m", __name__]
-        settings = os.environ | {"PYTHONPATH": os.pathsep.join(path or "." for path in sys.path)}
-        pipes: Any = {
-            "stdin": subprocess.PIPE,
-            "stdout": subprocess.PIPE,
-            "stderr": subprocess.DEVNULL,
-        }
-        for _ in range(size):
-            with suppress(OSError):
-                self.processes.append(process := subprocess.Popen(command, env=settings, **pipes))
-                threading.Thread(target=self._feed, args=(process,), daemon=True).start()
+        self.size, self.lanes = size, list[threading.Thread]()
+        self._usual: dict[str, float] = {}
+        self._busy: set[Helper] = set()
+        self._feeders = [threading.Thread(target=self._feed, daemon=True) for _ in range(size)]
+        for feeder in self._feeders:
+            feeder.start()
 
     def add(self, tasks: Sequence[Task[Any]], first: bool = False) -> None:
         with self.changed:
@@ -117,23 +115,40 @@ class _Team:
     def close(self) -> None:
         self.is_open = False
         self.add([])
-        for process in self.processes:
-            process.kill()
-            process.wait()
-        for lane in self.lanes:
-            lane.join()
+        for helper in list(self._busy):
+            helper.end()
+        for thread in self._feeders + self.lanes:
+            thread.join()
 
-    def _feed(self, process: "subprocess.Popen[bytes]") -> None:
-        assert process.stdin and process.stdout
-        with suppress(OSError, EOFError, pickle.UnpicklingError), process.stdin, process.stdout:
-            pickle.load(process.stdout)
-            while task := self.next():
-                try:
-                    pickle.dump(pickle.dumps(task.call), process.stdin)
-                    process.stdin.flush()
-                    task.results += pickle.loads(pickle.load(process.stdout))
-                finally:
-                    task.ended.set()
+    def _feed(self) -> None:
+        with suppress(HelperLostError), hired() as helper:
+            self._ask(helper, [])
+            while first := self.next():
+                tasks, start = [first, *self._more_like(first)], time.perf_counter()
+                self._ask(helper, tasks)
+                self._usual[first.kind] = (time.perf_counter() - start) / len(tasks)
+
+    def _ask(self, helper: Helper, tasks: list[Task[Any]]) -> None:
+        self._busy.add(helper)
+        try:
+            calls = [(task.work, task.arguments) for task in tasks]
+            for task, result in zip(tasks, helper.ask(calls) if self.is_open else [], strict=False):
+                task.results.append(result)
+        finally:
+            self._busy.discard(helper)
+            for task in tasks:
+                task.ended.set()
+
+    def _more_like(self, first: Task[Any]) -> list[Task[Any]]:
+        """Short tasks travel together, up to one helper's share of those that are left."""
+        with self.changed:
+            alike = list(takewhile(lambda task: task.work is first.work, self.queue))
+        free = [task for task in alike if task.is_free]
+        most = min(
+            len(free) // (self.size + 1),
+            int(TRIP / self._usual.get(first.kind, math.inf)),
+        )
+        return [task for task in free[:most] if task.take()]
 
 
 _team: ContextVar[_Team | None] = ContextVar("team", default=None)
@@ -146,9 +161,7 @@ _lane_of: ContextVar[_Team | None] = ContextVar("lane_of", default=None)
 def helpers(cores: int | None) -> Iterator[None]:
     """Within this, tasks are shared among so many cores, or all."""
     size = min((cores or parallel.cores()) - 1, MOST_HELPERS)
-    # Inside another program, `sys.executable` is that program.
-    is_python = Path(sys.executable or "").name.lower().startswith("python")
-    if _team.get() or size < 1 or not is_python:
+    if _team.get() or size < 1:
         yield
         return
     team, turn = _Team(size), sys.getswitchinterval()
@@ -164,7 +177,7 @@ def helpers(cores: int | None) -> Iterator[None]:
 
 def later(work: Callable[..., Result], *arguments: Any) -> Task[Result]:
     """A task whose result is not needed yet."""
-    task = Task(partial(work, *arguments))
+    task = Task(work, *arguments)
     if team := _team.get():
         team.add([task])
     return task
@@ -177,7 +190,7 @@ def shared(
 
     Tasks so `brief` that they hardly repay the sending go only to a helper that is idle.
     """
-    tasks, is_lane = [Task(partial(work, item)) for item in items], bool(_lane_of.get())
+    tasks, is_lane = [Task(work, item) for item in items], bool(_lane_of.get())
     if team := _team.get():
         # The main thread starts at their other end.
         team.add(tasks if is_lane else tasks[:0:-1], first=not (is_lane or brief))
@@ -240,25 +253,3 @@ class Remade:
 def _made(packed: bytes) -> Any:
     make, *arguments = pickle.loads(packed)
     return make(*arguments)
-
-
-def _serve() -> None:
-    """Until the job ends, which closes the pipe."""
-    tasks, results = sys.stdin.buffer, os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    gc.set_threshold(parallel.RARE_COLLECTION)
-    import_module(FIRST_NEEDED)
-    answer = b""
-    with parallel.small_matrices():
-        while True:
-            pickle.dump(answer, results)
-            results.flush()
-            call = pickle.load(tasks)
-            try:
-                answer = pickle.dumps([pickle.loads(call)()])
-            except Exception:
-                answer = pickle.dumps([])
-
-
-if __name__ == "__main__":
-    _serve()

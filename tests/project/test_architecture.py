@@ -15,8 +15,8 @@ PACKAGE = ROOT / "fmu_src" / "crowdsway"
 LAYERS = [
     {"errors", "limits", "arrays", "digests", "version"},
     {"choices", "files", "parallel", "templates"},
-    {"numpy_engine", "helpers"},
-    {"walkers", "bridge"},
+    {"numpy_engine", "helper_process"},
+    {"walkers", "bridge", "helpers"},
     {"tables", "guides"},
     {"case"},
     {"importing", "results", "structure"},
