@@ -100,7 +100,7 @@ def objection(case: Case, limit: Limit) -> str:
     """A limit that is below the crowd to be carried."""
     mode, required = case.mode_name(limit.mode), limit.required or 0.0
     if not limit.density:
-        return f"{limit.title}: not met in {mode}, whatever the crowd."
+        return f"{limit.title}: not met in {mode}, with no crowd at all."
     people = f"{limit.stretch_walkers:,} people"
     if limit.stretch_walkers < limit.walkers:
         people += " between {:.0f} and {:.0f} m".format(*limit.stretch)

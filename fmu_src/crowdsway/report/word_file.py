@@ -206,7 +206,7 @@ def _widths(block: Table) -> list[float]:
         words = lines if side == "r" else [word for line in lines for word in line.split(" ")]
         longest = max([*map(len, words), *(1.15 * len(word) for word in title.split(" "))])
         least.append(PADDING + LETTER * min(longest, 22))
-        wanted.append(1 + max([*map(len, lines), len(title) / 2]) - min(longest, 22) / 2)
+        wanted.append(3 + max([*map(len, lines), len(title), longest]) - min(longest, 22))
     spare = WIDTH - sum(least)
     if spare < 0:
         return [width * WIDTH / sum(least) for width in least]

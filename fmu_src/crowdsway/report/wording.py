@@ -10,6 +10,7 @@ from crowdsway.report.outline import Tone
 from crowdsway.report.rounding import acceleration, against, capacity, number, percent, shift
 from crowdsway.results.findings import Findings
 from crowdsway.results.records import BasisVerdict, Check, Guide, Limit, ModelResult, Situation
+from crowdsway.verdict.guards import SMALL_MARGIN
 
 MOTIONS: dict[Direction, str] = {
     "lateral": "lateral sway",
@@ -139,7 +140,7 @@ def stability(found: Findings) -> str:
     """The crowd that the bridge can safely carry, with the people that it means and its cause."""
     limit, design = found.stability, design_density(found)
     if "lateral" not in found.directions:
-        return "Stability: no limit on the crowd is found, since no mode of the case sways."
+        return "Stability was not checked, since that needs a lateral mode."
     doubt = " That is in doubt: see below." * bool(found.doubts)
     if not limit:
         most = found.searched_up_to
@@ -187,6 +188,12 @@ def margins(found: Findings) -> str:
     return f"{text} The verdict turns if the damping is {shift(damping)}, at {at}."
 
 
+def margin_warnings(found: Findings) -> list[str]:
+    """Those lines of the advice, which come first in it, that warn of a small margin."""
+    each = found.frequency_margin, found.damping_margin
+    return found.advice[: sum(abs(margin or 1) < SMALL_MARGIN for margin in each)]
+
+
 def is_acceleration(row: Check) -> bool:
     """Whether its result is one. Only such a row has a response, or a group's force."""
     return bool(row.inputs.keys() & {"R", "F"})
@@ -227,6 +234,8 @@ def situation_cells(one: Situation, ways: list[Direction]) -> list[str]:
 
 def unmet(one: BasisVerdict) -> str:
     """What another basis would find wanting, without repeating its name."""
+    if one.verdict == "pass":
+        return "(it checks only frequency and weight)" * bool(BASES[one.basis].borrowed)
     names = (title.removeprefix(f"{one.basis}, ") for title in one.unmet)
     shown = [{one.basis: "lateral"}.get(name, name) for name in names]
     return "; ".join(shown[:3]) + f"; and {len(shown) - 3} more" * (len(shown) > 3)

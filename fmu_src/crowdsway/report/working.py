@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from crowdsway.case import surface
+from crowdsway.case.assessment import OVERRIDDEN
 from crowdsway.case.schema import Case
 from crowdsway.checks.walker_models import DAMPER, deciding_models
 from crowdsway.guides import GROUP_CHECKS, aashto
@@ -14,6 +15,7 @@ from crowdsway.report.rounding import against, capacity, number
 from crowdsway.results.findings import Findings
 from crowdsway.results.records import Check, Situation
 
+_STATUSES = "second-hand", "unconfirmed", OVERRIDDEN
 _OUTCOMES = {"pass": "met", "fail": "not met", "assess": "calls for an evaluation"}
 
 
@@ -27,9 +29,10 @@ def working(found: Findings, case: Case, situation: Situation, row: Check) -> Wo
         lines += _acceleration(case, row, bare, criteria)
     else:
         lines += _rule(case, row, criteria)
-    sourcing = next(guide.sourcing for guide in found.guides if guide.title == row.title)
+    statuses = next(guide.sourcing for guide in found.guides if guide.title == row.title)
+    sourcing = " or ".join(one for one in _STATUSES if one in statuses)
     role = "" if row.governs else ", which only informs"
-    title = f"{row.title}{role}, in {wording.mode(found, row.mode)}. Values: {sourcing}."
+    title = f"{row.title}{role}, in {wording.mode(found, row.mode)}. The values are {sourcing}."
     return Working((bold(f"{situation.name}: "), title), lines)
 
 

@@ -9,7 +9,7 @@ from crowdsway.report import remedy_wording, wording
 from crowdsway.report.outline import Blocks, Bullets, Heading, Paragraph, Picture, Table, bold
 from crowdsway.report.pictures import Pictures
 from crowdsway.report.rounding import percent
-from crowdsway.report.sections.summary import leading
+from crowdsway.report.sections.summary import advice, leading
 from crowdsway.report.working import onset_working, working
 from crowdsway.results.findings import Results
 from crowdsway.results.records import Check, ModelResult, Situation
@@ -118,7 +118,7 @@ def certainty(r: Results, pictures: Pictures) -> Blocks:
             pictures["shift"],
             caption + " Dampers keep their tuning." * bool(r.case["bridge"]["dampers"]),
         )
-    yield Bullets(r.advice[len(leading(r.advice)) :])
+    yield Bullets(advice(r)[len(leading(advice(r))) :])
 
 
 def _psi(case: Case, rows: Worked) -> list[str]:

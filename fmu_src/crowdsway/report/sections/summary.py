@@ -46,20 +46,27 @@ def page_one(r: Results, case: Case) -> Blocks:
         text = _as_far_as_room(r.warnings, 1)
         yield Panel([Paragraph((bold("Check these inputs. "), text))], "unsure")
     yield _situations(r)
-    yield Paragraph((bold("Margin. "), wording.margins(r)))
+    warning = bold("Warning: it is under 5\u00a0%. " * bool(wording.margin_warnings(r)), "unsure")
+    action = " Allow for dampers, and measure the built bridge." * bool(warning.text)
+    yield Paragraph((bold("Margin. "), warning, wording.margins(r), action))
     yield from _remedy(r)
     if r.bases:
         rows: list[list[Text]] = [
             [one.basis, verdict_cell(one.verdict), wording.unmet(one)] for one in r.bases
         ]
         yield Table(wording.HOW_TO_CHOOSE, ["Basis", "Verdict", "Not met"], rows, "lll", "bases")
-    if r.advice:
-        yield Paragraph((bold("Advice. "), _as_far_as_room(r.advice, 4)))
+    if lines_of_advice := advice(r):
+        yield Paragraph((bold("Advice. "), _as_far_as_room(lines_of_advice, 4)))
     rows = [
         [bold(f"{role.title()} by"), signed.get(f"{role}_by", ""), "", ""]
         for role in ("prepared", "checked")
     ]
     yield Table("", ["Role", "Name", "Signature", "Date"], rows, "llll", "signatures", form=True)
+
+
+def advice(r: Results) -> list[str]:
+    """All but that on the margins, which have a line of their own."""
+    return r.advice[len(wording.margin_warnings(r)) :]
 
 
 def leading(lines: Sequence[str]) -> list[str]:
