@@ -1,4 +1,5 @@
 import os
+from unittest.mock import patch
 
 # The tests run side by side, and their matrices are small.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -18,6 +19,13 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _one_core_each():
+    """The tests already run side by side, and what they patch would not reach a helper process."""
+    with patch("crowdsway.helpers.parallel", cores=lambda: 1):
+        yield
 
 
 @pytest.fixture

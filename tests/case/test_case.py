@@ -256,3 +256,4 @@ def test_every_stored_results_format_opens_whole():
         assert Case.from_dict(results.remedy.case).bridge.dampers
         area = Case.from_dict(results.case).area
         assert results.occupancy_density * area == pytest.approx(results.occupancy_limit, abs=1)
+        assert results.stable_density >= results.occupancy_density > 0

@@ -136,6 +136,16 @@ def test_a_table_with_few_digits_an_offset_and_a_static_stage(cli, tmp_path):
     assert "host_lag to 0.5" in cli("check-host", "case.toml", "u.csv")[1]
 
 
+def test_only_a_host_that_can_be_used_as_it_ran_passes_strictly(cli, tmp_path):
+    case, statuses = deck(0.8), []
+    crowdsway.save_case(case, tmp_path / "case.toml")
+    for keys in ({"wiring": {"host_lag": 0.5}}, {}, {"scales": (1, -1, 1)}):
+        rows = np.transpose(probed(case, "side by side, held", **keys))
+        np.savetxt("u.csv", rows, delimiter=",", header="time,displacement", comments="")
+        statuses.append(cli("check-host", "case.toml", "u.csv", "--strict")[0])
+    assert statuses == [0, 1, 1]
+
+
 def test_noise_that_hides_the_lag_is_named():
     time, sway = probed(deck(1.03))
     noise = 2e-4 * np.random.default_rng(1).standard_normal(sway.size)

@@ -51,6 +51,15 @@ def test_two_possible_decks_are_asked_about(name):
     assert by_points.modes[0].modal_mass == pytest.approx(1e5)
 
 
+def test_a_deck_that_is_picked_despite_a_flaw_takes_it_into_the_case():
+    with pytest.raises(DeckQuestionError) as question:
+        imported(MODELS["twin slabs out of phase"])
+    for number, one in enumerate(question.value.candidates, 1):
+        caveats = imported(MODELS["twin slabs out of phase"], deck=number).caveats or ()
+        assert (f"This deck was chosen although {one.flaw}" in caveats) == bool(one.flaw)
+    assert any(one.flaw for one in question.value.candidates)
+
+
 def test_points_that_two_lines_share_do_not_choose():
     lines = [SPINE, slab((-1, 0, 1), -3 * WAVE, 0.6 * WAVE)]
     with pytest.raises(DeckQuestionError):

@@ -12,7 +12,7 @@ import pytest
 
 import crowdsway
 from decks import tuned
-from support import ROOT, needs, python, run
+from support import ROOT, infinity, needs, python, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLES = ROOT / "examples"
@@ -59,6 +59,19 @@ def test_the_assessments_worked_example():
     case = crowdsway.Case.from_dict(tomllib.loads(blocks("docs/assessment.md", "toml")[0]))
     found = crowdsway.check(case)
     assert (found.verdict, round(found.peak_acceleration, 2)) == ("fail", 2.49)
+
+
+def test_the_design_basis_example_prints_what_the_manual_shows(cli):
+    Path("case.toml").write_text(*blocks("docs/design-basis.md", "toml"), "utf-8")
+    assert cli("check", "case.toml")[1].startswith(*blocks("docs/design-basis.md", "text"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("with_infinity", [False, True])
+def test_the_verdicts_on_known_bridges_are_the_manuals(with_infinity):
+    table = python(EXAMPLES / "known_bridges.py", *(infinity() if with_infinity else ())).stdout
+    assert table.count("\n") == 9 + 6 * with_infinity
+    assert table in (ROOT / "docs" / "validation.md").read_text("utf-8")
 
 
 @pytest.mark.slow

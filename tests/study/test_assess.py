@@ -146,7 +146,7 @@ def test_a_stiff_bridge_passes_and_a_doubtful_one_does_not(tmp_path, hertz, damp
     )
     results = crowdsway.assess(case, tmp_path)
     assert (results.verdict, results.occupancy_limit) == (verdict, None)
-    assert f"No limit was found up to {results.searched_up_to} people" in (
+    assert f"no limit was found up to {results.searched_up_to} people" in (
         tmp_path / "report.html"
     ).read_text("utf-8")
 
@@ -176,6 +176,11 @@ def test_a_killed_study_resumes_without_redoing_runs(folder, tmp_path, monkeypat
     monkeypatch.setattr(workers, "perform", lambda run: redone.append(run) or perform(run))
     assert crowdsway.assess(SMALL, tmp_path / "out").runs == finished + len(redone)
     assert same_files(tmp_path / "out", folder)
+
+
+def test_two_cores_give_the_files_of_one(folder, tmp_path):
+    crowdsway.assess(SMALL, tmp_path, cores=2)
+    assert same_files(tmp_path, folder)
 
 
 def test_runs_of_a_changed_case_are_not_mixed_in(folder, tmp_path):
@@ -274,13 +279,11 @@ def test_the_report_in_chromium(folder, tmp_path):
         ]
         assert complaints == []
         assert page.inner_text("h1") == NAME
-        assert page.inner_text("#title").split() == [
-            *("Project", "<b>Bankside</b>", "Revision", "3"),
-            *("Prepared", "by", "The", "tests", "Checked", "by"),
-        ]
+        assert page.locator("#title td").all_inner_texts()[:2] == ["<b>Bankside</b>", "3"]
+        assert page.locator("#signatures td").all_inner_texts()[:2] == ["Prepared by", "The tests"]
         assert page.inner_text("#verdict").startswith("Fails")
         assert (
-            page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 6
+            page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 9
         )
         (tmp_path / "again.toml").write_text(page.inner_text("#case"), "utf-8")
         page.emulate_media(media="print")
