@@ -19,6 +19,7 @@ from crowdsway.case.crowd import Crowd
 from crowdsway.case.ports import Ports
 from crowdsway.case.run import Run
 from crowdsway.case.schema import Case, Reference, Report
+from crowdsway.case.situations import Situation
 from crowdsway.cli import app
 from crowdsway.walkers import GAITS
 
@@ -32,6 +33,7 @@ SECTIONS = {
     "crowd": Crowd,
     "run": Run,
     "assess": Assessment,
+    "situations": Situation,
     "reference": Reference,
     "report": Report,
 }
@@ -42,6 +44,7 @@ LIMITS = {
     "DAMPERS": "Tuned dampers, and dashpots",
     "STATIONS": "Stations in all shape tables",
     "LINES": "Lines across the width",
+    "SITUATIONS": "Design situations",
     "SCHEDULE_ENTRIES": "Entries in a schedule",
     "STEPS": "Steps in a run",
     "SUBSTEPS": "Substeps in one step of an FMU",

@@ -17,11 +17,16 @@ def main(out: Path) -> None:
         length_unit="m", mass_unit="kg", damping=[0.01], width=2.5, name="Three-span footbridge"
     )
     case = crowdsway.import_modes(results_file, out, unsaid).case
+    situations = [
+        {"name": "Daily use", "density": 0.2, "comfort": "medium"},
+        {"name": "Opening day", "density": 0.8, "comfort": "minimum"},
+    ]
+    agreed = case.replace(assess={"basis": "HiVoSS", "situations": situations})
     # A quick study: the defaults take 100 samples and 300 s.
-    quick = case.replace(assess={"design_density": 0.8, "samples": 60}, run={"duration": 100.0})
+    quick = agreed.replace(assess={"samples": 60}, run={"duration": 100.0})
     results = crowdsway.assess(quick, out / "report")
     fmu = crowdsway.build(case.replace(ports={"kind": "nodal"}), out / "fmu")["crowd.fmu"]
-    print(f"Verdict: {results.verdict}. Occupancy limit: {results.occupancy_limit} walkers.")
+    print(f"Verdict: {results.verdict}. Stable up to {results.stable_density} per m².")
     print(f"Wrote {out / 'report' / 'report.html'} and {fmu}.")
 
 
