@@ -16,12 +16,16 @@ def unpack_release(folder: Path) -> None:
     subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
 
 
+def environment(source: Path) -> dict[str, str]:
+    """For a process that runs the package in this folder."""
+    return os.environ | {"PYTHONPATH": str(source / "fmu_src"), "OPENBLAS_NUM_THREADS": "1"}
+
+
 def started(source: Path, *arguments: object) -> int:
     """The id of a command's process."""
-    settings = {"PYTHONPATH": str(source / "fmu_src"), "OPENBLAS_NUM_THREADS": "1"}
     command = [sys.executable, "-m", "crowdsway", *map(str, arguments)]
     quiet = [(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
-    return os.posix_spawn(sys.executable, command, os.environ | settings, file_actions=quiet)
+    return os.posix_spawn(sys.executable, command, environment(source), file_actions=quiet)
 
 
 def cost(process: int) -> tuple[float, float]:

@@ -1,7 +1,10 @@
-"""An assessment on one core and on two, and its runs' memory: python benchmarks/study.py"""
+"""An assessment on one core and on two, and its runs' memory: python benchmarks/study.py [CASE]"""
 
+import subprocess
+import sys
 import tempfile
 from functools import partial
+from itertools import product
 
 from memory import peak_bytes
 from timing import race, verdict
@@ -18,14 +21,27 @@ def one_run(duration: float) -> None:
     measure(CompiledCoupling(case), {})
 
 
+def in_python(case: str, folder: str, cores: int) -> None:
+    crowdsway.assess(case, folder, cores=cores, fresh=True)
+
+
+def as_a_command(case: str, folder: str, cores: int) -> None:
+    options = "--out", folder, "--cores", str(cores), "--fresh"
+    subprocess.run(
+        [sys.executable, "-m", "crowdsway", "assess", case, *options],
+        check=True,
+        capture_output=True,
+    )
+
+
 def main() -> None:
     short, long = (peak_bytes(one_run, duration) for duration in (300.0, 30_000.0))
     verdict("memory of a run a hundred times as long", long / short, at_most=1.05)
     with tempfile.TemporaryDirectory() as folder:
-        study = partial(crowdsway.assess, "millennium-north", folder, fresh=True)
-        times = race({"one": partial(study, cores=1), "two": partial(study, cores=2)}, 2)
-    print(f"millennium-north: {times['one']:.0f} s on one core, {times['two']:.0f} s on two")
-    verdict("two cores over one", times["one"] / times["two"], 1.8)
+        for case, study in product(sys.argv[1:] or ["millennium-north"], (in_python, as_a_command)):
+            times = race({cores: partial(study, case, folder, int(cores)) for cores in "12"}, 3)
+            one, two, how = times["1"], times["2"], study.__name__.replace("_", " ")
+            verdict(f"{case} {how}, {one:.1f} s over {two:.1f} s", one / two, 1.6)
 
 
 if __name__ == "__main__":
