@@ -14,8 +14,8 @@ from crowdsway.theory.linear import AS_GIVEN, Factors
 class FirstLook(ModelLimits):
     """Its one sample is the bridge as given, and no search over frequency confirms its limit.
 
-    Runs of spans are tried only `below` the lowest limit of the other models: a limit above that
-    decides nothing.
+    Runs of spans, and the slower pace, are tried only `below` the lowest limit of the other
+    models: a limit above that decides nothing.
     """
 
     below = math.inf
@@ -26,7 +26,7 @@ class FirstLook(ModelLimits):
 
     @cached_property
     def as_given(self) -> Onset | None:
-        """With the case's whole stretch crowded, as far as people fit on it."""
+        """With the case's whole stretch crowded. Only the simplest model is followed past `top`."""
         if (density := self._all_over) == math.inf:
             return None
         mode = self.growing_mode(AS_GIVEN, density, self.moving)
@@ -47,7 +47,11 @@ class FirstLook(ModelLimits):
 
     @cached_property
     def _all_over(self) -> float:
-        return self.unstable_from(AS_GIVEN, self.moving, self.most)
+        crowd = self.case.crowd
+        most = min(self.top, self.below) if crowd.pace_follows_density else self.top
+        return self.unstable_from(
+            AS_GIVEN, self.moving, self.most if crowd.model == "equivalent-damper" else most
+        )
 
     def _unstable_where(self, sample: int) -> tuple[int, Stretch]:
         density, stretch = self.onsets[sample]

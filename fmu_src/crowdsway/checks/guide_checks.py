@@ -1,5 +1,6 @@
 """The guides' crowds on a bridge, and the density that each check allows."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +11,7 @@ import numpy as np
 from crowdsway.arrays import Floats
 from crowdsway.case.schema import Case
 from crowdsway.checks.crowds import limit_at
+from crowdsway.checks.likely_places import on_likely_places
 from crowdsway.checks.trials import CrowdLoad, Crowds, Trials, judged, shifted
 from crowdsway.choices import Direction
 from crowdsway.guides.guide import GuideCheck
@@ -39,6 +41,28 @@ class _Bracket:
     shortest: int
     low: float
     high: float
+    guess: float = 0.0
+
+    def next_pair(self) -> tuple[float, float]:
+        """Two densities so close that they end the search if the limit lies between them."""
+        near = PRECISION / 3
+        inside = self.low < self.guess * (1 - near) and self.guess * (1 + near) < self.high
+        middle = self.guess if inside else (self.low + self.high) / 2
+        return middle * (1 - near), middle * (1 + near)
+
+    def learn(self, pair: Sequence[float], used: Sequence[float]) -> None:
+        """A utilisation is nearly a power of the density, so the pair's slope gives a guess."""
+        last, width = self.guess, self.high - self.low
+        if used[0] > 1:
+            self.high = pair[0]
+        else:
+            self.low, self.high = tuple(pair) if used[1] > 1 else (pair[1], self.high)
+        self.guess = 0.0
+        if 0 < used[0] < used[1] < math.inf:
+            power = math.log(used[1] / used[0]) / math.log(pair[1] / pair[0])
+            guess = pair[0] * math.exp(min(-math.log(used[0]) / power, 50))
+            is_converging = abs(guess - last) < width / 2 or not last
+            self.guess = guess * is_converging
 
 
 def utilisation(case: Case, checks: Iterable[GuideCheck], trials: Trials) -> Floats:
@@ -61,27 +85,34 @@ class GuideChecks:
 
     The trials are taken from others that are `like` these, with a factor on their frequencies. That
     serves another basis on the same bridge, and a shift of frequency on one without devices.
+    If they are `thin`, they are on the likely places only.
     """
 
     def __init__(
-        self, case: Case, structure: Structure, like: tuple[Self, float] | None = None
+        self,
+        case: Case,
+        structure: Structure,
+        like: tuple[Self, float] | None = None,
+        thin: bool = False,
     ) -> None:
         self.case, self.structure, self.criteria = case, structure, case.assess.criteria
-        directions, self._like = structure.walkway.directions, like
-        self.stretches: dict[Direction, Stretches] = (
-            like[0].stretches
-            if like
-            else {one: Stretches(structure, one, case.stretch) for one in directions}
-        )
-        self.loads = {
-            one: CrowdLoad(structure, one, stretches.places, self.criteria)
-            for one, stretches in self.stretches.items()
-        }
+        walkway, self._like = structure.walkway, like
         self.checks = [
             check
             for check in case.assess.checks
-            if check.load in directions and check.direction in self.loads[check.load].read
+            if check.direction in walkway.coupled.get(check.load, ())
         ]
+        self.stretches: dict[Direction, Stretches] = {}
+        self.loads: dict[Direction, CrowdLoad] = {}
+        for one in (directions := walkway.directions):
+            stretches = like[0].stretches[one] if like else Stretches(structure, one, case.stretch)
+            load = CrowdLoad(
+                structure, one, (like[0].loads[one] if like else stretches).places, self.criteria
+            )
+            if thin and not like:
+                shown = [c for c in self.checks if not case.assess.basis or case.assess.loads_by(c)]
+                load = on_likely_places(load, shown, case.assess.design_density, self.criteria)
+            self.stretches[one], self.loads[one] = stretches, load
         self._tables: dict[Direction, dict[float, Trials]] = {one: {} for one in directions}
         self._worst: dict[tuple[Direction, float, bool], Trials] = {}
 
@@ -189,23 +220,26 @@ class GuideChecks:
                 yield _Bracket(check, mode, places[worst.argmax()], shortest, low, high)
 
     def _narrowed(self, load: CrowdLoad, brackets: list[_Bracket], loaded: bool) -> list[_Bracket]:
-        """Those that do fail at their upper end, all bisected side by side."""
+        """Those that do fail at their upper end, all narrowed side by side."""
 
-        def fail(some: list[_Bracket], densities: list[float]) -> list[bool]:
-            places, found = np.array([one.place for one in some]), np.zeros(len(some), bool)
+        def used(some: list[_Bracket], densities: list[float]) -> list[float]:
+            places, found = np.array([one.place for one in some]), np.zeros(len(some))
             trials = load.trials(Crowds(places, np.array(densities)), loaded)
             for check in {id(one.check): one.check for one in some}.values():
                 own = np.array([one.check is check for one in some])[trials["crowd"]]
-                found[trials["crowd"][own & (judged(check, trials, self.criteria)[1] > 1)]] = True
+                np.maximum.at(
+                    found, trials["crowd"][own], judged(check, trials[own], self.criteria)[1]
+                )
             return found.tolist()
 
         if brackets:
-            failing = fail(brackets, [one.high for one in brackets])
-            brackets = [one for one, fails in zip(brackets, failing, strict=True) if fails]
+            ends = used(brackets, [one.high for one in brackets])
+            brackets = [one for one, end in zip(brackets, ends, strict=True) if end > 1]
         while wide := [b for b in brackets if b.high - b.low > PRECISION * b.high > 1e-15]:
-            middles = [(one.low + one.high) / 2 for one in wide]
-            for one, middle, fails in zip(wide, middles, fail(wide, middles), strict=True):
-                one.low, one.high = (one.low, middle) if fails else (middle, one.high)
+            pairs = np.array([one.next_pair() for one in wide])
+            found = np.reshape(used(wide * 2, pairs.T.ravel().tolist()), (2, -1)).T
+            for one, pair, values in zip(wide, pairs.tolist(), found.tolist(), strict=True):
+                one.learn(pair, values)
         return brackets
 
     def _limit(self, load: CrowdLoad, found: _Bracket) -> Limit:

@@ -68,6 +68,10 @@ class WalkerChecks(Remade):
             self._jobs, shared(self._job, range(len(self._jobs))), strict=True
         ):
             limits.take(state)
+            if result.name.endswith(PACED) and not (
+                self.scatter or result.limit or result.cannot_tell
+            ):
+                continue  # A first look has only followed it up to the other models' limits.
             found.append((result, limits if result.applicable and not result.cannot_tell else None))
             lowest = min(lowest, result.stable.density if result.stable else lowest)
             for other in (one for one in self.deciding.values() if isinstance(one, FirstLook)):

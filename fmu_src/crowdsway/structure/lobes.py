@@ -1,6 +1,6 @@
 """The lobes of a response along the deck, and the runs of them on which a crowd may stand."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -113,12 +113,11 @@ def _lobe_ends(stations: Floats, size: Floats) -> list[tuple[float, float]]:
     """A lobe ends where the size dips to under half, as over a pier, or trails off."""
     ends: list[tuple[float, float]] = []
     for first, last in pairwise([0, *_dips(size), size.size - 1]):
-        x, y = stations[first : last + 1], size[first : last + 1]
-        peak, left, right = float(y.max()), float(x[0]), float(x[-1])
+        x, y = stations[first : last + 1].tolist(), size[first : last + 1].tolist()
+        peak, left, right = max(y), x[0], x[-1]
         ends += [(left, peak), (right, peak)]
-        levels = peak * np.array(TAIL_LEVELS)
-        starts, stops = _first_above(x, y, levels), _first_above(x[::-1], y[::-1], levels)
-        for level, start, end in zip(TAIL_LEVELS, starts.tolist(), stops.tolist(), strict=True):
+        starts, stops = _first_above(x, y, peak), _first_above(x[::-1], y[::-1], peak)
+        for level, start, end in zip(TAIL_LEVELS, starts, stops, strict=True):
             long = LONG_TAIL * level**0.5 * (end - start)
             if start - left > long:
                 ends.append((left := start, peak))
@@ -141,8 +140,14 @@ def _dips(size: Floats) -> list[int]:
     return list(filter(prominent, ((moves[turns] + 1 + moves[turns + 1]) // 2).tolist()))
 
 
-def _first_above(x: Floats, y: Floats, levels: Floats) -> Floats:
-    after = np.argmax(y > levels[:, None], axis=1)
-    before = np.maximum(after - 1, 0)
-    rise = np.where(after > 0, y[after] - y[before], 1.0)
-    return x[before] + (x[after] - x[before]) * (levels - y[before]) / rise
+def _first_above(x: list[float], y: list[float], peak: float) -> Iterator[float]:
+    """Where each of the tail levels is first passed. NumPy is slower on so few points."""
+    at = 0
+    for level in (peak * share for share in TAIL_LEVELS):
+        while peak and y[at] <= level:
+            at += 1
+        yield (
+            x[at - 1] + (x[at] - x[at - 1]) * (level - y[at - 1]) / (y[at] - y[at - 1])
+            if at
+            else x[0]
+        )

@@ -44,7 +44,7 @@ class Assessment(Remade):
     ) -> None:
         self.case, self.top, self.structure = case, highest_density(case), Structure(case)
         self.guides: GuideChecks = GuideChecks(
-            case, self.structure, like and (like[0].guides, like[1])
+            case, self.structure, like and (like[0].guides, like[1]), thin=not scatter
         )
         self.scatter, self._verdict, settings = scatter, verdict, case.assess
         self.recipe = Assessment, case, verdict, scatter
