@@ -386,7 +386,7 @@ def test_a_light_span_is_offered_nothing_that_cannot_be_built_and_is_told_why(tm
         "Mode 7 still fails with 20\u00a0%."
     )
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert "No scatter in damping, frequency or mass was applied" in page
+    assert "None was found" in page
     assert "More damping" not in page
 
 

@@ -207,6 +207,6 @@ def test_a_passing_bridge_with_a_small_margin_says_so_on_page_one(cli):
     assert re.search(
         r"Warning: it is under 5.%. The pass is lost if all frequencies are \d\.\d.% lower", first
     )
-    crowdsway.save_case(crowdsway.load_case("case.toml").with_mode(1, frequency=2.2), "new.toml")
+    crowdsway.save_case(crowdsway.load_case("case.toml").with_mode(1, frequency=2.18), "new.toml")
     options = "--basis", "HiVoSS", "--strict", "--fresh"
     assert cli("assess", "new.toml", "--out", "out", *options)[0] == 1

@@ -17,6 +17,7 @@ from crowdsway.analysis.growth import growth_rate
 from crowdsway.case.storage import case_text
 from crowdsway.checks.probability import fewest_samples, share, tolerated_hits
 from crowdsway.cosim.run import couple
+from crowdsway.results.records import Remedy
 from crowdsway.study import workers
 from crowdsway.theory import response
 from support import NORTH, infinity, mode, needs, running, with_modes
@@ -108,6 +109,13 @@ def test_runs_leave_the_checks_answer_where_they_agree_with_it(folder):
         }
 
 
+def no_remedy(*given):
+    nothing = Remedy(
+        needs=[], dampers=[], confirmed=False, confirmation={}, envelope=None, case=None
+    )
+    return nothing, {}
+
+
 def test_runs_that_are_worse_than_the_closed_form_govern_and_the_report_says_so(
     tmp_path, monkeypatch
 ):
@@ -115,7 +123,7 @@ def test_runs_that_are_worse_than_the_closed_form_govern_and_the_report_says_so(
     case = with_modes(SMALL, mode(0.9, 2e5, 0.05)).replace(assess=settings)
     honest, spectrum = crowdsway.check(case).occupancy_density, response.force_spectrum
     monkeypatch.setattr(response, "force_spectrum", lambda *given: spectrum(*given) / 9)
-    monkeypatch.setattr("crowdsway.workflows.assess.find_remedy", lambda *given: (None, {}))
+    monkeypatch.setattr("crowdsway.workflows.studying.find_remedy", no_remedy)
     assert crowdsway.check(case).passed
     results = crowdsway.assess(case, tmp_path)
     assert (results.verdict, results.governing.cause) == ("fail", "comfort")
@@ -152,7 +160,7 @@ def test_a_stiff_bridge_passes_and_a_doubtful_one_does_not(tmp_path, hertz, damp
 
 
 def test_a_failing_bridge_whose_sway_has_no_figure_gets_its_report(tmp_path, monkeypatch):
-    monkeypatch.setattr("crowdsway.workflows.assess.find_remedy", lambda *given: (None, {}))
+    monkeypatch.setattr("crowdsway.workflows.studying.find_remedy", no_remedy)
     results = crowdsway.assess(
         with_modes(SMALL, mode(0.6, 1e5, 0.01)).replace(run={"duration": 90.0}), tmp_path
     )

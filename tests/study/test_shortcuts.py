@@ -44,9 +44,10 @@ def runs_of(tmp_path):
 
         def make(case):
             case = prepared(case)
-            limits = Assessment(case, verdict=True).walkers.deciding[RELATIVE]
-            assert limits.density > 0
-            return ModelRuns(limits, Ensemble(case, Journal(tmp_path, "", True), workers))
+            walkers = Assessment(case, verdict=True).walkers
+            assert walkers.deciding[RELATIVE].density > 0
+            ensemble = Ensemble(case, Journal(tmp_path, "", True), workers)
+            return ModelRuns(walkers, RELATIVE, ensemble)
 
         yield make
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from math import pi, sqrt
 
 import numpy as np
@@ -277,5 +278,6 @@ def test_the_command_steps_no_time_and_prints_the_rows_of_the_results(cli, tmp_p
     status, output, _ = cli("check", "case.toml", "--json")
     found = json.loads(output)
     assert (status, found["verdict"], found["checks"][0]["direction"]) == (0, "fail", "lateral")
-    assert f"Occupancy: {found['occupancy_density']:g} per m²" in cli("check", "case.toml")[1]
+    shown = re.search(r"Stable up to (\S+) per m²", cli("check", "case.toml")[1])[1]
+    assert found["stable_density"] - 0.01 < float(shown) <= found["stable_density"]
     assert len(repr(crowdsway.check("case.toml"))) < 100

@@ -1,6 +1,7 @@
 """Decks that twist, lean and widen: by hand, by brute force, and written down in other ways."""
 
 import os
+import re
 from math import pi, sqrt
 
 import numpy as np
@@ -246,8 +247,8 @@ def test_the_headline_names_only_what_failed_and_each_mode_has_one_name(cli, tmp
     printed = [cli(*words.split())[1] for words in ("check case.toml", "assess case.toml --out o")]
     for text in (*printed, (tmp_path / "o" / "report.html").read_text("utf-8").split("<pre")[0]):
         text = " ".join(text.split())
-        assert "safe against vertical vibration under" in text
-        assert "in Mode 7 only" in text
+        assert "a limit on vertical vibration under" in text
+        assert re.search("(in|by) Mode 7", text)
         assert not any(words in text for words in ("mode 1", "mode 2", "0.000000"))
 
 

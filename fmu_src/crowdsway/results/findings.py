@@ -133,7 +133,7 @@ def load_results(path: str | Path) -> Results:
         raise InputError(explain(error, str(path), "")) from None
     if results.format == 1:
         return _with_density(results, path)
-    return _with_stability(results) if results.format == 2 else results
+    return results if "stable_density" in data else _with_stability(results)
 
 
 def _with_density(results: Results, path: str | Path) -> Results:
