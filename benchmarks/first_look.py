@@ -16,7 +16,7 @@ from release import ROOT, environment, unpack_release
 
 import crowdsway
 
-ROUNDS = 4
+ROUNDS = 6
 BASES = "HiVoSS", "UK National Annex"
 
 

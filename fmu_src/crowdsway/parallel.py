@@ -1,11 +1,13 @@
 """Spreading work over the local cores, and telling a caller how far it has come."""
 
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import TypeVar
+from functools import lru_cache
+from typing import Any, TypeVar
 
 Progress = Callable[[float], None]
 """Called now and then with the finished share of a job, from 0 to 1."""
@@ -37,10 +39,16 @@ def cores() -> int:
 @contextmanager
 def small_matrices() -> Iterator[None]:
     """Keep the linear algebra to one thread, which is faster for many small problems."""
-    from threadpoolctl import threadpool_limits
-
-    with threadpool_limits(1, "blas"):
+    with _libraries(len(sys.modules)).limit(limits=1, user_api="blas"):
         yield
+
+
+@lru_cache(maxsize=1)
+def _libraries(modules: int) -> Any:
+    """Looking for them is slow, and only an import can bring another."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 def stop_if_cancelled() -> None:

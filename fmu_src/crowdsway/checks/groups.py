@@ -80,7 +80,7 @@ class Groups:
         mode, lobes = self.case.bridge.modes[row.mode - 1], self.lobes[row.mode - 1]
         gait = next(one.gait for one in GROUP_CHECKS if one.name == row.guide)
         ratio, span = max(mode.damping_ratio, LEAST_DAMPING), float(np.ptp(lobes.span))
-        inputs = self._force(gait, row.walkers, mode.hertz, ratio, row.inputs["S_eff"])
+        (inputs,) = self._forces(gait, [row.walkers], mode.hertz, ratio, row.inputs["S_eff"])
         beta, omega = (
             2 * np.pi * mode.hertz * ratio,
             np.pi * self.criteria[f"uk_{gait}_speed"] / span,
@@ -120,10 +120,11 @@ class Groups:
             hertz, ratio = float(found.hertz[entry]), min(float(found.ratio[entry]), 1.0)
             peaks = self.peaks(hertz, criteria[f"uk_{gait}_speed"])
             limit = float(group.bound.limit(np.zeros(()), criteria))
-            for index, size in enumerate(criteria.values[f"uk_{gait}_sizes"]):
+            sizes = criteria.values[f"uk_{gait}_sizes"]
+            forces = self._forces(gait, sizes, hertz, ratio, span)
+            for index, (size, inputs) in enumerate(zip(sizes, forces, strict=True)):
                 if not size:
                     continue
-                inputs = self._force(gait, size, hertz, ratio, span)
                 result = inputs["F"] * peaks.acceleration[group.direction]
                 if group.direction != group.load and result < NOTHING:
                     continue
@@ -151,10 +152,10 @@ class Groups:
                 )
                 yield GroupRow(check, inputs["F"] * peaks.readings)
 
-    def _force(
-        self, gait: str, size: float, hertz: float, ratio: float, span: float
-    ) -> dict[str, float]:
+    def _forces(
+        self, gait: str, sizes: Sequence[float], hertz: float, ratio: float, span: float
+    ) -> list[dict[str, float]]:
         k = float(uk_vertical.frequency_factor(gait, hertz, self.criteria))
         gamma = uk_vertical.group_gamma(span, ratio, self.criteria)
-        force = self.criteria[f"uk_{gait}_force"] * k * math.sqrt(max(1 + gamma * (size - 1), 0))
-        return {"k(f)": k, "γ": gamma, "S_eff": span, "F": force}
+        one, shared = self.criteria[f"uk_{gait}_force"] * k, {"k(f)": k, "γ": gamma, "S_eff": span}
+        return [shared | {"F": one * math.sqrt(max(1 + gamma * (n - 1), 0))} for n in sizes]

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 from typing import Self
 
 import numpy as np
@@ -12,7 +13,7 @@ from crowdsway.arrays import Floats
 from crowdsway.case.schema import Case
 from crowdsway.checks.crowds import limit_at
 from crowdsway.checks.likely_places import on_likely_places
-from crowdsway.checks.trials import CrowdLoad, Crowds, Trials, judged, shifted
+from crowdsway.checks.trials import CrowdLoad, Crowds, Trials, joined, judged, shifted
 from crowdsway.choices import Direction
 from crowdsway.guides.guide import GuideCheck
 from crowdsway.results.records import Limit, titled
@@ -42,6 +43,7 @@ class _Bracket:
     low: float
     high: float
     guess: float = 0.0
+    tried: list[tuple[float, float]] = field(default_factory=list)
 
     def next_pair(self) -> tuple[float, float]:
         """Two densities so close that they end the search if the limit lies between them."""
@@ -51,18 +53,25 @@ class _Bracket:
         return middle * (1 - near), middle * (1 + near)
 
     def learn(self, pair: Sequence[float], used: Sequence[float]) -> None:
-        """A utilisation is nearly a power of the density, so the pair's slope gives a guess."""
-        last, width = self.guess, self.high - self.low
+        """A utilisation is nearly a power of the density, so two trials give a guess.
+
+        They are this pair's and the last one's, as long as the steps keep getting shorter.
+        """
         if used[0] > 1:
             self.high = pair[0]
         else:
             self.low, self.high = tuple(pair) if used[1] > 1 else (pair[1], self.high)
-        self.guess = 0.0
-        if 0 < used[0] < used[1] < math.inf:
-            power = math.log(used[1] / used[0]) / math.log(pair[1] / pair[0])
-            guess = pair[0] * math.exp(min(-math.log(used[0]) / power, 50))
-            is_converging = abs(guess - last) < width / 2 or not last
-            self.guess = guess * is_converging
+        self.tried = [*(self.tried or [(pair[1], used[1])]), (pair[0], used[0])]
+        (before, then), (density, now), self.guess = *self.tried[-2:], 0.0
+        if (
+            min(then, now) > 0
+            and max(then, now) < math.inf
+            and (now - then) * (density - before) > 0
+        ):
+            power = math.log(now / then) / math.log(density / before)
+            guess = density * math.exp(min(-math.log(now) / power, 50))
+            earlier = abs(before - self.tried[-3][0]) if len(self.tried) > 3 else math.inf
+            self.guess = guess * (abs(guess - density) < earlier / 2)
 
 
 def utilisation(case: Case, checks: Iterable[GuideCheck], trials: Trials) -> Floats:
@@ -141,7 +150,7 @@ class GuideChecks:
         if new := sorted(set(densities) - known.keys()):
             trials = load.both_ways(load.everywhere(new))
             known |= {density: trials[trials["density"] == density] for density in new}
-        return np.concatenate([known[density] for density in densities])
+        return joined([known[density] for density in densities])
 
     def worst_table(self, direction: Direction, top: float, sure: bool) -> Trials:
         """That of the densities up to one, where places are few. Of many, most get fewer crowds.
@@ -160,7 +169,7 @@ class GuideChecks:
             some = {*densities[::-COARSER], *{JUST_UNDER_ONE} & {*densities}}
             crowds, rest = load.everywhere(sorted(some)), sorted({*densities} - some)
             known = [load.trials(load.everywhere(densities), False)]
-            trials = np.concatenate(known + ([load.trials(crowds, True)] if sure else []))
+            trials = joined(known + ([load.trials(crowds, True)] if sure else []))
             used = utilisation(self.case, deciding(self.case, direction), trials)
             ranked = trials[np.argsort(-used)]
             chosen = set(list(dict.fromkeys(ranked["place"].tolist()))[:FEW_PLACES])
@@ -168,7 +177,7 @@ class GuideChecks:
             chosen |= {*trials["place"][trials["moving"] | sure & (used > FAR)].tolist()}
             if left := rest if sure else sorted(some):
                 crowds = load.everywhere(left, np.array([*chosen]))
-                trials = np.concatenate([trials, load.trials(crowds, True)])
+                trials = joined([trials, load.trials(crowds, True)])
             self._worst[key] = trials
         return self._worst[key]
 
@@ -232,14 +241,17 @@ class GuideChecks:
                 )
             return found.tolist()
 
-        if brackets:
-            ends = used(brackets, [one.high for one in brackets])
-            brackets = [one for one, end in zip(brackets, ends, strict=True) if end > 1]
-        while wide := [b for b in brackets if b.high - b.low > PRECISION * b.high > 1e-15]:
-            pairs = np.array([one.next_pair() for one in wide])
-            found = np.reshape(used(wide * 2, pairs.T.ravel().tolist()), (2, -1)).T
-            for one, pair, values in zip(wide, pairs.tolist(), found.tolist(), strict=True):
+        def tried(some: list[_Bracket], pairs: list[tuple[float, float]]) -> list[bool]:
+            found = np.reshape(used(some * 2, np.ravel(pairs, "F").tolist()), (2, -1)).T.tolist()
+            for one, pair, values in zip(some, pairs, found, strict=True):
                 one.learn(pair, values)
+            return [values[1] > 1 for values in found]
+
+        if brackets:
+            ends = [(one.high * (1 - PRECISION / 2), one.high) for one in brackets]
+            brackets = list(compress(brackets, tried(brackets, ends)))
+        while wide := [b for b in brackets if b.high - b.low > PRECISION * b.high > 1e-15]:
+            tried(wide, [one.next_pair() for one in wide])
         return brackets
 
     def _limit(self, load: CrowdLoad, found: _Bracket) -> Limit:

@@ -39,4 +39,4 @@ def on_likely_places(
     some = np.array(sorted(worst(empty, sizes * load.structure.modes + empty["mode"])))
     loaded = load.trials(load.everywhere([density], some), True)
     kept = sorted(worst(empty, empty["mode"]) | worst(loaded, loaded["mode"]))
-    return CrowdLoad(load.structure, load.direction, [load.places[k] for k in kept], criteria)
+    return load.only(np.array(kept), criteria)

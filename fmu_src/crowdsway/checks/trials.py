@@ -57,6 +57,11 @@ def judged(check: GuideCheck, trials: Trials, criteria: Criteria) -> tuple[Outco
     return outcome, np.where(counts, check.utilisation(outcome), 0.0)
 
 
+def joined(parts: Sequence[Trials]) -> Trials:
+    """Unless it is told their type, NumPy compares the parts field by field."""
+    return np.concatenate(parts, dtype=TRIAL)
+
+
 def shifted(trials: Trials, factor: float) -> Trials:
     """Without devices, scaling every frequency changes nothing else in a trial."""
     found = trials.copy()
@@ -86,6 +91,13 @@ class CrowdLoad:
         self.areas = self._areas.sum(axis=1)[self._stretch]
         self._facts = {k: np.array([getattr(p, k) for p in places]) for k in Place._fields[1:]}
 
+    def only(self, kept: Integers, criteria: Criteria) -> "CrowdLoad":
+        """On the places with these rising indices."""
+        load = CrowdLoad(self.structure, self.direction, [self.places[k] for k in kept], criteria)
+        load._empty = self.trials(self.everywhere([0.0], kept), False)
+        load._empty["place"] = load._empty["crowd"]
+        return load
+
     def everywhere(self, densities: Sequence[float], among: Integers | None = None) -> Crowds:
         """Each of these densities on every place, or on those with some indices."""
         places = np.arange(len(self.places)) if among is None else among
@@ -107,7 +119,7 @@ class CrowdLoad:
 
     def both_ways(self, crowds: Crowds) -> Trials:
         """Empty, and then loaded."""
-        return np.concatenate([self.trials(crowds, loaded) for loaded in (False, True)])
+        return joined([self.trials(crowds, loaded) for loaded in (False, True)])
 
     def alone(self, trials: Trials) -> Trials:
         """As a guide is written: each trial's mode on its own, with the crowd on all the deck."""
@@ -154,7 +166,7 @@ class CrowdLoad:
             part = self._responses(found, entry[first], stretch[batch][crowd][first])[task]
             part["crowd"], part["share"] = batch[crowd], found.shares[entry, modes[crowd]]
             parts.append(part)
-        trials = np.concatenate(parts)
+        trials = joined(parts)
         # Between two resonances, only a peak above both counts.
         heights, own = trials["response"][:, DIRECTIONS.index(self.direction)], ~trials["between"]
         highest = np.zeros(order.size)

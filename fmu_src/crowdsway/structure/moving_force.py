@@ -33,37 +33,46 @@ class MovingForce:
     """
 
     def __init__(self, structure: Structure, gauges: Floats | None = None) -> None:
-        self.walkway, self.masses, count = structure.walkway, structure.masses, structure.modes
-        size = len(structure.matrices.mass)
+        walkway, size = structure.walkway, len(structure.matrices.mass)
+        read, self.stations = walkway.coupled["vertical"], walkway.stations
+        modes = np.flatnonzero(np.any([walkway.moves[one] for one in read], axis=0))
+        self.points = {one: walkway.points[one][modes] for one in read}
+        self.masses = structure.masses[modes]
         roots, vectors = np.linalg.eig(structure.matrices.state_matrix())
-        loads = np.linalg.solve(vectors, np.eye(2 * size)[:, size : size + count] / self.masses)
-        lines = self.walkway.points["vertical"].reshape(count, -1, self.walkway.stations.size)
+        loads = np.linalg.solve(vectors, np.eye(2 * size)[:, size + modes] / self.masses)
+        lines = self.points["vertical"].reshape(modes.size, -1, self.stations.size)
         self.lines = lines.swapaxes(0, 1)
         # One root of each conjugate pair counts twice.
         own = (roots.imag >= 0) & loads[:, lines.any(axis=(1, 2))].any(axis=1)
-        self.roots, self.loads = roots[own].astype(complex), loads[own]
-        vectors = vectors[:, own] * (1 + (self.roots.imag > 0))
-        self.rates = vectors[size : size + count] * self.roots
+        self.roots, self.loads = roots[own].astype(complex), loads[own].astype(complex)
+        vectors = vectors[:, own] * (1 + (self.roots.imag > 0)) + 0j
+        self.rates = vectors[size + modes] * self.roots
         self.gauges = vectors[:0] if gauges is None else gauges.T @ vectors[:size]
 
     def peaks(self, hertz: float, speed: float) -> Peaks:
         """The worst of all lines, crossed either way."""
         from scipy.signal import lfilter  # A lateral check need not wait for this import.
 
-        stations, step = self.walkway.stations, 1 / (STEPS_A_PERIOD * hertz)
-        time = step * np.arange(math.ceil((stations[-1] / speed + AFTERWARDS) / step))
-        force = np.sin(2 * np.pi * hertz * time) * (speed * time <= stations[-1])
-        found, readings = dict.fromkeys(self.walkway.points, 0.0), np.zeros(len(self.gauges))
-        for line, position in product(self.lines, (speed * time, stations[-1] - speed * time)):
+        stations, step = self.stations, 1 / (STEPS_A_PERIOD * hertz)
+        steps = math.ceil((stations[-1] / speed + AFTERWARDS) / step)
+        walked = speed * step * np.arange(steps)
+        period = np.sin(2 * np.pi / STEPS_A_PERIOD * np.arange(STEPS_A_PERIOD))
+        force = np.tile(period, steps // STEPS_A_PERIOD + 1)[:steps] * (walked <= stations[-1])
+        found, readings = dict.fromkeys(self.points, 0.0), np.zeros(len(self.gauges))
+        # Fresh memory in each round would cost more than the products that fill it.
+        modal, states = (np.zeros((count, steps), complex) for count in self.loads.shape[::-1])
+        for line, position in product(self.lines, (walked, stations[-1] - walked)):
             stop_if_cancelled()
-            modal = np.array([np.interp(position, stations, shape) for shape in line]) * force
-            states = self.loads @ modal + 0j
+            for row, shape in zip(modal.real, line, strict=True):
+                np.multiply(np.interp(position, stations, shape), force, out=row)
+            of_modes = modal.real / self.masses[:, None]
+            np.matmul(self.loads, modal, out=states)
             for row, x in zip(states, (self.roots * step).tolist(), strict=True):
                 level = np.expm1(x) / x
                 rise = (level - 1) / x
                 row[:] = lfilter([step * rise, step * (level - rise)], [1, -np.exp(x)], row)
-            of_modes = (self.rates @ states).real + modal / self.masses[:, None]
-            for direction, points in self.walkway.points.items():
+            of_modes += (self.rates @ states).real
+            for direction, points in self.points.items():
                 found[direction] = _largest(of_modes, points, found[direction])
             readings = np.maximum(readings, np.abs((self.gauges @ states).real).max(axis=1))
         return Peaks(found, readings)

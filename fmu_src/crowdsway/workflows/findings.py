@@ -1,7 +1,5 @@
 """An assessment's numbers and the report's sentences, joined into the findings."""
 
-from dataclasses import asdict
-
 from crowdsway.case.schema import Case
 from crowdsway.case.slips import find_slips
 from crowdsway.checks.crowds import people
@@ -85,7 +83,7 @@ def findings(
         guides=[guide for guide in guides if not guide.load_direction or guide.title in titles],
         checks=found.rows,
         guide_values={
-            name: asdict(entry) | {"values": list(entry.values)}
+            name: vars(entry) | {"values": list(entry.values)}
             for name, entry in settings.guide_values.items()
         },
         case=given.to_dict(),
