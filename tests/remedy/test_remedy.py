@@ -396,3 +396,18 @@ def test_no_damper_of_a_few_kilograms_is_offered_beside_one_that_can_do_its_work
     remedy = remedy_of(case)
     masses = [one.mass for one in remedy.dampers]
     assert (verdict_with(remedy), min(masses) > 0.02 * sum(masses)) == ("pass", True)
+
+
+def test_a_remedy_with_a_margin_passes_at_every_shift_within_it(remedy_of):
+    case = deck(40, 3, own(2.3, 40e3, 0.006, vertical_shape="sine"), basis="Sétra")
+    bare, sure = (remedy_of(case.replace(assess={"remedy_margin": one})) for one in (None, 0.05))
+
+    def passes(changed):
+        return [
+            crowdsway.check(changed.with_mode(1, frequency=2.3 * share), margins=False).passed
+            for share in np.linspace(0.95, 1.05, 11)
+        ]
+
+    for remedy, wanted in ((bare, False), (sure, True)):
+        assert all(passes(crowdsway.Case.from_dict(remedy.case))) == wanted
+        assert all(passes(with_needs(case, remedy))) == wanted

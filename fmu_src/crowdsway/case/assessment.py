@@ -15,7 +15,7 @@ from crowdsway.case.fields import (
     problem,
     refuse_unknown,
 )
-from crowdsway.case.situations import DENSEST, Situation, unaliased
+from crowdsway.case.situations import Situation, unaliased
 from crowdsway.guides import CHECKS, GROUP_CHECKS, hivoss, setra, uk_annex, uk_vertical
 from crowdsway.guides.bases import BASES, EUROCODE, EUROCODE_CHECKS
 from crowdsway.guides.guide import Check, Criteria, GuideCheck
@@ -40,9 +40,7 @@ class Assessment(Section):
         None, max_length=limits.SITUATIONS, description="See below; else the design crowd alone"
     )
     design_density: Positive = Field(
-        1.0,
-        le=DENSEST,
-        description="Walkers per m² to design for; with situations, the densest or more",
+        1.0, description="Walkers per m² to design for; with situations, the densest or more"
     )
     probability: Positive = Field(
         0.05, lt=1, description="Accepted chance of instability or discomfort"
@@ -76,6 +74,9 @@ class Assessment(Section):
     )
     split_dampers: StrictBool | None = Field(
         None, description="Whether a remedy may give a mode several dampers; else if modes are few"
+    )
+    remedy_margin: Annotated[float, Field(strict=True, ge=0, le=0.15)] | None = Field(
+        None, description="Share by which all frequencies may be out for a remedy, such as 0.05"
     )
     dashpot_positions: tuple[NonNegative, ...] | None = Field(
         None, max_length=limits.DAMPERS, description="m: where a remedy may put viscous dampers"

@@ -108,3 +108,12 @@ def _divided(case: Case, mode: Mode, peak: float) -> Mode:
     keys = (key for keys in MOTION_KEYS.values() for key in keys)
     shapes = {key: divided(part) for key in keys if (part := getattr(mode, key))}
     return mode.model_copy(update=shapes | {"modal_mass": mode.modal_mass / peak**2})
+
+
+def with_shift(case: Case, shift: float) -> Case:
+    """With every mode's frequency changed by a share. Dampers keep their tuning."""
+    modes = (
+        mode.model_copy(update={"frequency": (1 + shift) * mode.hertz, "angular_frequency": None})
+        for mode in case.bridge.modes
+    )
+    return with_parts(case, modes=tuple(modes)) if shift else case

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, StrictStr, field_validator
 
-from crowdsway.case.fields import Positive, Section, letters, one_of
+from crowdsway.case.fields import Section, letters, one_of, problem
 from crowdsway.choices import COMFORT_LEVELS, Comfort
 
 DENSEST = 5.4
@@ -22,8 +22,17 @@ class Situation(Section):
     name: Annotated[StrictStr, Field(min_length=1, max_length=200)] = Field(
         description="Its row in the report"
     )
-    density: Positive = Field(le=DENSEST, description="Persons per m²")
+    density: Annotated[float, Field(strict=True, ge=1e-30, le=DENSEST)] = Field(
+        description="Persons per m²"
+    )
     comfort: Comfort = Field("medium", description="The level asked for")
+
+    @field_validator("name")
+    @classmethod
+    def _visible(cls, name: str) -> str:
+        if not any(letter.isprintable() and not letter.isspace() for letter in name):
+            raise problem("", "must not be blank")
+        return name
 
     @field_validator("comfort", mode="before")
     @classmethod

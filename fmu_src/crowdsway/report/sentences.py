@@ -26,6 +26,8 @@ _SENTENCES = {
     "caveat": "{message}.",
     "denser crowd": "The bridge does not carry crowd.density = {density:g} per m². If that is the "
     "crowd to design for, give it as assess.design_density.",
+    "denser class": "The bridge is not stable under the {density:g} per m² of class {name}. Take "
+    "the UK National Annex as the basis, or give that crowd as assess.design_density.",
     "lowered": "{model.name}: the runs are worse than the eigenvalues and the closed form, which "
     "know only the average crowd, so the runs set its limit of {model.limit.density:g} per m².",
     "runs differ": "{model.name}: at {check.density:g} per m² the runs give {check.ratio:.2f} "
@@ -50,6 +52,9 @@ _SENTENCES = {
     "less comfort": "{situation.name}: by HiVoSS's bounds the comfort is "
     "{situation.comfort_reached}, not {situation.comfort}. This basis has no comfort levels, so "
     "that does not decide.",
+    "first look": "This is a first look, at the bridge as given: no scatter, no margin, and no "
+    "second check of the walker models. The whole check can be worse.",
+    "unused": "{key} belongs to the UK annex, and plays no part in a verdict by {basis}.",
     "one situation": "No situations are given, so there is one: {situation.density:g} per m² at "
     "{situation.comfort} comfort. Agree them with the client (assess.situations).",
     "one crowd": "No situations are given, so the crowd is {situation.density:g} per m² "

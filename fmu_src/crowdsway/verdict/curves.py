@@ -19,7 +19,7 @@ def shift_curves(found: Assessment) -> list[ShiftCurve]:
     is_quick = not (bridge.dampers or bridge.dashpots or (found.groups and found.groups.deciding()))
     count = PLOTTED if is_quick else PLOTTED_WITH_DEVICES
     shifts = np.linspace(-WIDEST_SHIFT, WIDEST_SHIFT, count).round(6).tolist()
-    points = [accelerations(shifted(found, shift) if shift else found) for shift in shifts]
+    points = [accelerations(shifted(found, shift)) for shift in shifts]
     curves = (
         ShiftCurve(
             situation=name,

@@ -1,5 +1,6 @@
 """What is said beside a verdict: doubts, which forbid a pass, then advice and assumptions."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -58,6 +59,15 @@ def doubts(
     design, own = settings.design_density, case.crowd.density or 0.0
     if own > design and any(design <= limit.density < own for limit in found.limits(models)):
         yield Note("denser crowd", {"density": own})
+    stable = (one.stable.density for one in models if one.decides and one.stable)
+    if design <= min(stable, default=math.inf) < (densest := densest_asked(case, False)):
+        yield Note("denser class", {"name": settings.bridge_class, "density": densest})
+
+
+def densest_asked(case: Case, own_crowd: bool = True) -> float:
+    """With no basis, a UK class's crowd can be denser than the design's. So can the case's own."""
+    densities = [one.density for one in case.assess.crowds]
+    return max(case.assess.design_density, own_crowd * (case.crowd.density or 0.0), *densities)
 
 
 def _sways(found: Assessment, index: int) -> bool:
@@ -135,6 +145,11 @@ def cautions(
 def assumptions(given: Case, found: Assessment) -> Iterator[Note]:
     """What the case left unsaid."""
     settings, ways = given.assess, {(one.load, one.direction) for one in found.guides.checks}
+    if not found.scatter:
+        yield Note("first look", {})
+    for key in ("bridge_class", "site_factors"):
+        if settings.basis not in (None, uk_annex.NAME) and getattr(settings, key):
+            yield Note("unused", {"key": f"assess.{key}", "basis": settings.basis})
     for one in settings.crowds if not settings.situations else ():
         if settings.basis and one.name == DESIGN_CROWD:
             kind = "one situation" if BASES[settings.basis].levels else "one crowd"

@@ -14,7 +14,7 @@ from itertools import chain, pairwise
 import numpy as np
 from scipy.optimize import brentq
 
-from crowdsway.case.deck import with_parts
+from crowdsway.case.deck import with_parts, with_shift
 from crowdsway.case.slips import Slip
 from crowdsway.checks.scatter import extremes
 from crowdsway.checks.trials import WIDEST_SHIFT
@@ -23,7 +23,7 @@ from crowdsway.checks.walker_limits import JUST_BELOW, ModelLimits
 from crowdsway.errors import NotApplicableError
 from crowdsway.helpers import shared
 from crowdsway.verdict.assessment import Assessment
-from crowdsway.verdict.guards import doubts
+from crowdsway.verdict.guards import densest_asked, doubts
 
 SHIFTS = np.linspace(0, WIDEST_SHIFT, 7).round(6).tolist()
 NEAR, FINEST = 0.85, 0.007
@@ -40,9 +40,12 @@ ATTEMPTS = 3
 Varied = Callable[[float], Assessment]
 
 
-def frequency_margin(found: Assessment, slips: Sequence[Slip] = ()) -> float | None:
+def frequency_margin(
+    found: Assessment, slips: Sequence[Slip] = (), widest: float = WIDEST_SHIFT
+) -> float | None:
     """The smallest signed shift with which a passing bridge no longer passes. Dampers stay."""
-    return _Search(found, partial(shifted, found), slips, FINEST).turning_point(SHIFTS, (-1, 1))
+    steps = [*(shift for shift in SHIFTS if shift < widest), widest]
+    return _Search(found, partial(shifted, found), slips, FINEST).turning_point(steps, (-1, 1))
 
 
 def damping_margin(found: Assessment, slips: Sequence[Slip] = ()) -> float | None:
@@ -60,13 +63,11 @@ def damping_margin(found: Assessment, slips: Sequence[Slip] = ()) -> float | Non
 
 def shifted(found: Assessment, shift: float) -> Assessment:
     """The bridge with every mode's frequency changed by a share."""
-    bridge, factor = found.case.bridge, 1 + shift
-    modes = (
-        mode.model_copy(update={"frequency": factor * mode.hertz, "angular_frequency": None})
-        for mode in bridge.modes
-    )
-    like = None if bridge.dampers or bridge.dashpots else (found, factor)
-    return Assessment(with_parts(found.case, modes=tuple(modes)), verdict=True, like=like)
+    if not shift:
+        return found
+    bridge = found.case.bridge
+    like = None if bridge.dampers or bridge.dashpots else (found, 1 + shift)
+    return Assessment(with_shift(found.case, shift), verdict=True, like=like)
 
 
 class _Search:
@@ -157,7 +158,7 @@ class _Search:
                     self._learn(model)
                     return False
             meets = max(found.utilisations().values(), default=0.0) <= 1
-            is_denser = (found.case.crowd.density or 0.0) > design  # Else no doubt needs them.
+            is_denser = densest_asked(found.case) > design  # Else no doubt needs them.
             models = found.walkers.limits() if found.walkers and is_denser else []
             return meets and not any(doubts(found, models, self.slips))
         return False

@@ -3,7 +3,7 @@
 import copy
 import math
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Self
@@ -23,6 +23,7 @@ from crowdsway.guides import GROUP_CHECKS
 from crowdsway.helpers import shared
 from crowdsway.theory.linear import AS_GIVEN
 from crowdsway.verdict.assessment import Assessment
+from crowdsway.verdict.margins import frequency_margin, shifted
 from crowdsway.verdict.suspects import Crowd, Group, Sample, Suspect, kind_of, tried
 
 ABOVE_DESIGN = 1.001
@@ -41,6 +42,8 @@ class Retest:
     """`passes` is the verdict of `check`. The rest tries only the crowds, groups and drawn bridges
     that have failed in it before, so it is quick, and grows stricter with each failure. It is
     `scattered` if a walker model objects to the bridge as it stands, on some drawn bridge.
+
+    If the case asks for a `remedy_margin`, all this is also tried with the frequencies so far out.
     """
 
     def __init__(self, given: Assessment) -> None:
@@ -49,10 +52,13 @@ class Retest:
         self._suspects: dict[Suspect, None] = {}
         self._failed: set[Suspect] = set()
         self._usage: dict[Bridge, dict[Suspect, Usage]] = defaultdict(dict)
-        self._meets_guides(given)
-        for model in given.acting(self.density):
-            with suppress(NotApplicableError):
-                self._allows(model)
+        self._margin = margin = given.case.assess.remedy_margin
+        self._shifts = [0.0, -margin, margin] if margin else [0.0]
+        for shift in self._shifts:
+            self._meets_guides(found := shifted(given, shift), shift)
+            for model in found.acting(self.density):
+                with suppress(NotApplicableError):
+                    self._allows(model, shift)
         self.scattered = any(isinstance(one, Sample) for one in self._suspects)
 
     def assessment(self, case: Case) -> Assessment:
@@ -64,23 +70,33 @@ class Retest:
     def passes(self, case: Case) -> bool:
         """All that `check` tests."""
         found = self.assessment(case)
+        if not all(self._passes(found, shift) for shift in self._shifts):
+            return False
+        between = self._margin and frequency_margin(found, widest=self._margin)
+        return not between or self._passes(found, between)
+
+    def _passes(self, given: Assessment, shift: float) -> bool:
+        found, before = shifted(given, shift), set(self._suspects)
         with suppress(NotApplicableError):
-            before = set(self._suspects)
-            if self._meets_guides(found) and all(map(self._allows, found.solved(self.density))):
+            allowed = (self._allows(model, shift) for model in found.solved(self.density))
+            if self._meets_guides(found, shift) and all(allowed):
                 return True
             self._failed |= self._suspects.keys() - before
         return False
 
     def survey(self, case: Case) -> None:
         """Find most of what `passes` would object to, or nearly so, in a fraction of its time."""
-        found = self.assessment(case)
-        self._meets_guides(found, wholly=False)
+        each = {shift: shifted(self.assessment(case), shift) for shift in self._shifts}
+        for shift, found in each.items():
+            self._meets_guides(found, shift, wholly=False)
         for one, usage in self.each(case, self._suspects).items():
             if isinstance(one, Sample) and one not in self._failed and usage.worst < FAR:
                 del self._suspects[one]
-        names = [model.model.name for model in found.acting(self.density)]
-        for samples in shared(partial(_near_failing, found.walkers, self.density), names):
-            self._suspects |= dict.fromkeys(samples)
+        for shift, found in each.items():
+            names = [model.model.name for model in found.acting(self.density)]
+            near_failing = partial(_near_failing, found.walkers, self.density, shift)
+            for samples in shared(near_failing, names):
+                self._suspects |= dict.fromkeys(samples)
 
     def passes_as_given(self, case: Case) -> bool:
         """The guides on the likely places, and the walker models' stability with no scatter."""
@@ -89,7 +105,7 @@ class Retest:
             onsets = (
                 m.unstable_from(AS_GIVEN, m.moving, design) for m in found.acting(self.density)
             )
-            return all(one == math.inf for one in onsets) and self._meets_guides(found, False)
+            return all(one == math.inf for one in onsets) and self._meets_guides(found, 0.0, False)
         return False
 
     def quickly(self, case: Case) -> bool:
@@ -108,8 +124,12 @@ class Retest:
     def usage(self, case: Case) -> dict[Suspect, Usage]:
         """Of all that has failed before, less the drawn bridges that are tolerated."""
         found = self.each(case, self._suspects)
-        for name, model in self.given.walkers.deciding.items() if self.given.walkers else ():
-            own = [one for one in found if isinstance(one, Sample) and one.model == name]
+        kinds: dict[Hashable, list[Sample]] = defaultdict(list)
+        for one in (one for one in found if isinstance(one, Sample)):
+            kinds[kind_of(one)].append(one)
+        for own in kinds.values():
+            assert self.given.walkers
+            model = self.given.walkers.deciding[own[0].model]
             own.sort(key=lambda one: -found[one].worst)
             drawn = list(dict.fromkeys(one.sample for one in own if one.sample >= 0))
             for one in own:
@@ -123,10 +143,11 @@ class Retest:
         found._suspects = dict.fromkeys(
             one._replace(sample=-1, for_comfort=False) if isinstance(one, Sample) else one
             for one in self._suspects
+            if not one.shift
         )
         return found
 
-    def _meets_guides(self, found: Assessment, wholly: bool = True) -> bool:
+    def _meets_guides(self, found: Assessment, shift: float, wholly: bool = True) -> bool:
         """Each mode's worst crowds and groups become suspects if they come near their limits."""
         case, guides, worst = found.case, found.guides, 0.0
         for direction, load in guides.loads.items():
@@ -141,15 +162,15 @@ class Retest:
                     np.argmax(used * (trials["mode"] == mode) * (trials["loaded"] == loaded))
                 ]
                 place = load.places[one["place"]]
-                self._suspects[Crowd(direction, loaded, place, one["density"])] = None
+                self._suspects[Crowd(direction, loaded, place, one["density"], shift)] = None
         groups = {(one.name, one.direction): index for index, one in enumerate(GROUP_CHECKS)}
         for row in found.group_rows:
             if row.design and row.governs and (share := row.utilisation or 0.0) > NEAR:
-                self._suspects[Group(row.mode - 1, groups[row.guide, row.direction])] = None
+                self._suspects[Group(row.mode - 1, groups[row.guide, row.direction], shift)] = None
                 worst = max(worst, share)
         return bool(worst <= 1)
 
-    def _allows(self, model: ModelLimits) -> bool:
+    def _allows(self, model: ModelLimits, shift: float) -> bool:
         """The worst samples become suspects, since a remedy that serves them serves most others."""
         failing = sorted(
             (limit, k) for k, limit in enumerate(model.sample_limits) if limit <= self.density
@@ -157,7 +178,7 @@ class Retest:
         for limit, sample in failing[: model.tolerated + 1]:
             onset, stretch = model.onsets[sample]
             comfort = model.comfort_decides and (onset > self.density or limit < NEAR_ONSET * onset)
-            self._suspects[Sample(model.model.name, sample, stretch, comfort)] = None
+            self._suspects[Sample(model.model.name, sample, stretch, comfort, shift)] = None
         return len(failing) <= model.tolerated
 
     def each(self, case: Case, suspects: Collection[Suspect]) -> dict[Suspect, Usage]:
@@ -191,7 +212,9 @@ class Retest:
             known |= found
 
 
-def _near_failing(walkers: WalkerChecks | None, density: float, name: str) -> list[Sample]:
+def _near_failing(
+    walkers: WalkerChecks | None, density: float, shift: float, name: str
+) -> list[Sample]:
     """Each mode's worst drawn bridges under one model, of the few that stand for all."""
     assert walkers
     model, count = walkers.deciding[name], len(walkers.case.bridge.modes)
@@ -201,4 +224,4 @@ def _near_failing(walkers: WalkerChecks | None, density: float, name: str) -> li
     )
     worst = np.argsort(-used, axis=0)[: model.tolerated + 1]
     rows = np.unique(worst[np.take_along_axis(used, worst, 0) > NEAR_SAMPLE])
-    return [Sample(name, some[row], model.moving, False) for row in rows]
+    return [Sample(name, some[row], model.moving, False, shift) for row in rows]

@@ -1,13 +1,13 @@
 """Single crowds, groups and drawn bridges that may fail, and what each uses of its limit."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from crowdsway.case.deck import with_parts
+from crowdsway.case.deck import with_parts, with_shift
 from crowdsway.case.schema import Case
 from crowdsway.case.shapes import Stretch
 from crowdsway.checks.groups import Groups
@@ -31,6 +31,7 @@ class Crowd(NamedTuple):
     loaded: bool
     place: Place
     density: float
+    shift: float
 
 
 class Group(NamedTuple):
@@ -38,6 +39,7 @@ class Group(NamedTuple):
 
     mode: int
     check: int
+    shift: float
 
 
 class Sample(NamedTuple):
@@ -47,16 +49,18 @@ class Sample(NamedTuple):
     sample: int
     stretch: Stretch
     for_comfort: bool
+    shift: float
 
 
 Suspect = Crowd | Group | Sample
+"""Each is tried with a `shift` of all the modes' frequencies."""
 
 
 def kind_of(suspect: Suspect) -> Hashable:
     """Those of one kind share most of their work."""
     if isinstance(suspect, Group):
-        return Group
-    return suspect[:2] if isinstance(suspect, Crowd) else suspect.model
+        return Group, suspect.shift
+    return suspect[:2] if isinstance(suspect, Crowd) else suspect.model, suspect.shift
 
 
 def tried(
@@ -67,10 +71,15 @@ def tried(
     The walker models have a crowd of this `density`.
     """
     (parts, kinds), found = job, dict[Suspect, Usage]()
-    case = with_parts(given.case, **parts)
-    structure = Structure(case)
-    reach = cache(lambda: Reach(case, structure))
+    changed = with_parts(given.case, **parts)
+
+    @cache
+    def at(shift: float) -> tuple[Case, Structure, Callable[[], Reach]]:
+        structure = Structure(case := with_shift(changed, shift))
+        return case, structure, cache(lambda: Reach(case, structure))
+
     for own in kinds:
+        case, structure, reach = at(own[0].shift)
         if isinstance(own[0], Crowd):
             usages = _of_crowds(case, structure, own)
         elif isinstance(own[0], Group):
