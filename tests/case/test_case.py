@@ -257,3 +257,11 @@ def test_every_stored_results_format_opens_whole():
         area = Case.from_dict(results.case).area
         assert results.occupancy_density * area == pytest.approx(results.occupancy_limit, abs=1)
         assert results.stable_density >= results.occupancy_density > 0
+
+
+def test_old_results_are_not_stable_past_a_lock_in_that_a_comfort_class_replaced(tmp_path):
+    stored = json.loads((STORED / "results-format-2.json").read_text("utf-8"))
+    row = next(one for one in stored["checks"] if one["guide"] == "HiVoSS" and one["design"])
+    row |= {"result": 0.7, "limit": 0.8, "density": 0.49, "governs": True}
+    (tmp_path / "results.json").write_text(json.dumps(stored))
+    assert crowdsway.load_results(tmp_path / "results.json").stable_density == pytest.approx(0.01)

@@ -3,12 +3,13 @@
 import json
 import math
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import crowdsway
-from beams import beams
+from beams import beam, beams
 from by_hand import UK, VERTICAL_BOUNDS, asked, at_density, span, up_to_density
 from crowdsway import InputError
 from crowdsway.guides.bases import BASES
@@ -186,6 +187,37 @@ def test_a_first_look_is_the_whole_check_without_scatter(case, basis):
     assert (first.scatter, whole.scatter, first.verdict) == (False, True, whole.verdict)
     assert (first.stable_density or 9) == pytest.approx(whole.stable_density or 9, rel=0.005)
     assert [one.lateral for one in first.situations] == [one.lateral for one in whole.situations]
+
+
+def test_a_first_look_finds_the_crowd_whose_mass_mixes_close_modes():
+    for seed in range(6):
+        spans = (40 + np.random.default_rng(seed).normal(0, 1, 8)).tolist()
+        modes = beam(spans, 500.0, 2.1).to_dict()["bridge"]["modes"]
+        modes = [
+            {"vertical_shape" if key == "shape" else key: value for key, value in mode.items()}
+            for mode in modes
+        ]
+        case = deck(sum(spans), 3, *modes, situations=asked((0.3, "medium"), (0.99, "medium")))
+        first, whole = (check(case, basis="HiVoSS", scatter=way) for way in (False, True))
+        assert "first look" in first.assumptions[0]
+        for one, other in zip(first.situations, whole.situations, strict=True):
+            assert one.vertical == pytest.approx(other.vertical, rel=0.02)
+
+
+def test_a_class_whose_crowd_makes_the_bridge_unstable_is_never_passed():
+    case = span("lateral", 0.95, 290e3, 0.01, bridge_class="D", samples=59, probability=0.05)
+    found = check(case)
+    assert 1 < found.stable_density < 1.5
+    assert {found.verdict, *(one.verdict for one in found.situations)} == {"cannot tell"}
+    assert "not stable under the 1.5 per m² of class D" in found.reasons[0]
+    other = check(case, basis="HiVoSS")
+    assert (other.passed, "bridge_class belongs to the UK" in other.assumptions[0]) == (True, True)
+
+
+def test_aashtos_weight_rule_is_shown_where_any_frequency_will_do():
+    (crowd,) = check(span("vertical", 2.0, 60e3, 0.01), basis="AASHTO").situations
+    (rule,) = (row for row in crowd.checks if row.governs)
+    assert (rule.limit, rule.inputs["W, kip"]) == (0, pytest.approx(120e3 / 453.6, rel=0.01))
 
 
 def test_the_bare_mode_stands_beside_a_figure_that_a_damper_has_changed():

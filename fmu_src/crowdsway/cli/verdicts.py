@@ -15,7 +15,7 @@ def check(found: "Findings") -> Lines:
     from crowdsway.report import wording
 
     yield from _verdict(found)
-    rows: list[Sequence[str]] = [("Guide", "Mode", "Crowd, m", "Result", "Limit", "")]
+    rows: list[Sequence[str]] = [("Guide", "Mode", "Crowd, m", "Result", "Must be", "")]
     worst = wording.worst_by_guide(found)
     for guide in wording.shown_guides(found):
         if (row := worst[guide.title]) and (guide.governs or not found.basis):
@@ -64,9 +64,7 @@ def _verdict(found: "Findings") -> Lines:
         for one in found.situations
     ]
     yield "\n" + table([heading, *rows]) + "\n"
-    if not found.scatter:
-        yield wording.FIRST_LOOK
-    elif found.passed:
+    if found.scatter and found.passed:
         yield f"Margin: {wording.margins(found)}"
     if found.bases:
         yield wording.HOW_TO_CHOOSE

@@ -143,7 +143,7 @@ class GuideCheck(Check):
             if self.relation == "≤":
                 ratio = np.divide(outcome.result, outcome.limit)
             else:
-                ratio = np.divide(outcome.limit, outcome.result) * (1 + 1e-15)
+                ratio = np.divide(outcome.limit, outcome.result) * (1 + 1e-15) + 1e-30
         return np.where(outcome.applies, ratio, 0.0)
 
     def without_comfort(self) -> Self:

@@ -12,6 +12,11 @@ from crowdsway.results.findings import Findings
 from crowdsway.results.records import Obstacle, Outcome, Remedy, TunedDamper, ViscousDamper
 from crowdsway.verdict.guards import SMALL_MARGIN
 
+WITH_RESERVE = (
+    "Size dampers for the built bridge's measured frequencies, or with a reserve "
+    "(assess.remedy_margin = 0.05)."
+)
+
 
 def remedies(remedy: Remedy, found: Findings) -> list[str]:
     """Each way to pass, with what must be said beside it."""
@@ -21,7 +26,10 @@ def remedies(remedy: Remedy, found: Findings) -> list[str]:
         "damping": ["That takes many dampers, and confirmed = true for the mode in the case."]
         * any(need.present < need.needed >= IMPLAUSIBLE_DAMPING for need in remedy.needs),
     }
-    open_points: dict[str, str] = {one.remedy: reserve(one) for one in remedy.outcomes}
+    open_points: dict[str, str] = {
+        one.remedy: " ".join([reserve(one), *one.doubts, *[WITH_RESERVE] * is_tight(one)])
+        for one in remedy.outcomes
+    }
     return [
         " ".join(filter(None, [text, open_points.get(name), *notes[name]]))
         for name, text in in_brief(remedy, found).items()
@@ -67,15 +75,20 @@ def in_brief(remedy: Remedy, found: Findings) -> dict[str, str]:
     return ways
 
 
+def is_tight(outcome: Outcome) -> bool:
+    """Whether its frequency margin is small."""
+    return abs(outcome.frequency_margin or 1) < SMALL_MARGIN
+
+
 def reserve(outcome: Outcome) -> str:
     """What is left open with a remedy: a doubt, or a small margin."""
     if outcome.verdict != "pass":
-        return " ".join([f"With it the verdict is “{outcome.verdict}”.", *outcome.doubts])
-    if (margin := outcome.frequency_margin) and abs(margin) < SMALL_MARGIN:
-        return (
-            f"Its margin is under 5\u00a0%: the pass is lost if the bridge's frequencies are "
-            f"{shift(margin)}. Size it for the built bridge's measured frequencies."
-        )
+        return f"With it the verdict is “{outcome.verdict}”."
+    if outcome.remedy == "damping":
+        return "That is the least that passes."
+    if outcome.frequency_margin and is_tight(outcome):
+        margin = shift(outcome.frequency_margin)
+        return f"Its margin is under 5\u00a0%: the pass is lost if the frequencies are {margin}."
     return ""
 
 

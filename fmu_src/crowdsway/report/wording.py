@@ -25,10 +25,6 @@ TONES: dict[str, Tone] = {
     "cannot tell": "unsure",
     "not applicable": "soft",
 }
-FIRST_LOOK = (
-    "This is a first look, at the bridge as given: no scatter, no margin, and no second check of "
-    "the walker models. The whole check can be worse."
-)
 HOW_TO_CHOOSE = (
     "No basis is chosen, so the guides decide together. Take the one that your contract or client "
     "names, as assess.basis or --basis. If none is named, HiVoSS serves any country."
@@ -43,7 +39,7 @@ def headline(found: Findings) -> str:
     if (first, last) != (0, length):
         part = f"For part of the deck only, between {first:g} and {last:g} m of {length:g} m"
         verdict = f"{part}, the verdict is: {verdict}"
-    return verdict
+    return verdict if found.scatter else f"A first look only. {verdict}"
 
 
 def unchecked(found: Findings) -> str:

@@ -1,6 +1,7 @@
 """The findings of a check or an assessment: what `results.json` holds and the report shows."""
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Final, Literal
 
@@ -90,8 +91,9 @@ class Findings(Record):
     def __repr__(self) -> str:
         verdict = self.verdict + f" by {self.basis}" * bool(self.basis)
         limit = "no limit of stability found"
-        if self.stability:
-            limit = f"stable up to {self.stability.density:g} per m² by {self.stability.source}"
+        if self.stable_density is not None:
+            limit = f"stable up to {self.stable_density:g} per m²"
+            limit += f" by {self.stability.source}" if self.stability else ""
         kind = type(self).__name__ + ", a first look at" * (not self.scatter)
         return f"<{kind} {self.name!r:.60}: {verdict}; {limit}>"
 
@@ -150,6 +152,25 @@ def _with_stability(results: Results) -> Results:
     limits = [model.limit for model in results.models if model.decides]
     limits += [mode.limit for mode in results.modes]
     sway = [limit for limit in limits if limit and limit.direction == "lateral"]
-    lowest = min(sway, key=lambda limit: limit.density, default=None)
+    lowest = min([*sway, *_lock_in(results)], key=lambda limit: limit.density, default=None)
     found = {"stability": lowest, "stable_density": lowest and lowest.density}
     return results.model_copy(update=found)
+
+
+def _lock_in(results: Results) -> Iterator[Limit]:
+    """Where a comfort class replaced that level. Sway grows at most with the root of the crowd."""
+    for row in results.checks:
+        name = {"HiVoSS": "hivoss_lock_in", "Sétra": "setra_lock_in"}.get(row.title, "")
+        for level in results.guide_values.get(name, {}).get("values", ()):
+            if row.design and row.governs and min(row.result or 0, row.limit or 0) > level:
+                share = (level / (row.result or level)) ** 2
+                density, design = share * (row.density or 0.0), results.case["assess"]
+                yield Limit(
+                    density=density,
+                    walkers=int(results.design_walkers * density / design["design_density"]),
+                    source=row.guide,
+                    cause="guide",
+                    mode=row.mode,
+                    stretch=row.stretch or (0.0, 0.0),
+                    stretch_walkers=int(share * row.walkers),
+                )

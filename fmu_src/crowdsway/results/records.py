@@ -340,7 +340,7 @@ class Obstacle(Record):
 class Outcome(Record):
     """The findings on the bridge with one remedy, to set beside those without it.
 
-    Only the first of the remedies that were found has its `frequency_margin` and its curves.
+    Devices have a `frequency_margin`. Only the first of the remedies that were found has curves.
     """
 
     remedy: RemedyKind

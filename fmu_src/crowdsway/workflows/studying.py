@@ -97,7 +97,7 @@ def _remedy(
 def _with_remedy(
     given: Case, as_given: Callable[[], Drawn], remedy: Remedy, fitted: Fitted, ensemble: Ensemble
 ) -> Drawn:
-    """Each remedy gets the findings on the bridge that has it, and the first its margin too."""
+    """Each remedy gets the findings on the bridge that has it, and devices their margin too."""
     shown: dict[str, Any] = {}
     outcomes = [outcome(given, *pair) for pair in fitted.items()]
     if first := next(iter(fitted.values()), None):
@@ -105,8 +105,10 @@ def _with_remedy(
         if walkers := first.walkers if remedy.dampers else None:
             trace, notes = later(envelope, walkers), later(with_crowd_mass, walkers)
         more: dict[str, Any] = {"crowd_curves": crowd_curves(first)}
-        if outcomes[0].verdict == "pass":
-            more["frequency_margin"] = frequency_margin(first, find_slips(given))
+        for index, (one, found) in enumerate(zip(outcomes, fitted.values(), strict=True)):
+            if one.verdict == "pass" and one.remedy != "damping":
+                margin = frequency_margin(found, find_slips(given))
+                outcomes[index] = one.model_copy(update={"frequency_margin": margin})
         if walkers:
             shown["confirmation"], shown["envelope"] = confirmation(ensemble, walkers), trace()
             shown["advice"] = [sentence(given, note) for note in notes()]

@@ -64,7 +64,7 @@ def guides(r: Results) -> Blocks:
             "Per m²",
             "Crowd, m",
             "Result",
-            "Limit",
+            "Must be",
             "Whole deck",
             "Status",
         ],
@@ -83,8 +83,8 @@ def guides(r: Results) -> Blocks:
         own = [row for title in by_title for row in each[title] if row.status != "assess"]
         tightest = {row.mode: row for row in sorted(own, key=lambda row: row.utilisation or 0.0)}
         yield Table(
-            "Each mode by the deciding check that it uses most of.",
-            ["Guide", "Mode", "Per m²", "Crowd, m", "Result", "Limit", "Whole deck", "Status"],
+            "Each mode's worst check, of those that decide.",
+            ["Guide", "Mode", "Per m²", "Crowd, m", "Result", "Must be", "Whole deck", "Status"],
             [
                 [row.title, *_cells(r, row, by_title[row.title]), _status(row)]
                 for _, row in sorted(tightest.items())
@@ -134,9 +134,9 @@ def case_file(r: Results, case: Case) -> Blocks:
         f"Made by crowdsway {r.version} from {r.runs:,} runs at steps of up to {r.step:.3g} s, "
         f"with the seeds {r.seeds[0]} to {r.seeds[1]}. To repeat it, save the case as case.toml "
         "and run: crowdsway assess case.toml --out report"
-        + "\nThe case is too long to print. It is in report.html on the screen, and in "
-        "results.json." * is_long
     )
+    if is_long:
+        yield Paragraph("It is too long to print, but is in report.html and in results.json.")
     yield Listing(text, is_long)
 
 
@@ -147,7 +147,7 @@ def _with_remedies(r: Results, outcomes: list[Outcome]) -> Table:
         if not (row := next((one for one in own if one.title == title), None)):
             return "–"
         result, limit = wording.compared(row, by_title[title])
-        return f"{result} for {limit}, ", verdict_cell(row.status)
+        return f"{result} ({by_title[title].relation}\u00a0{limit}), ", verdict_cell(row.status)
 
     for index, situation in enumerate(r.situations):
         states = [situation.checks, *(one.situations[index].checks for one in outcomes)]
@@ -157,7 +157,7 @@ def _with_remedies(r: Results, outcomes: list[Outcome]) -> Table:
         )
         rows += [[situation.name, title, *(cell(own, title) for own in states)] for title in titles]
     header = ["Situation", "Check", "As given", *(TITLES[one.remedy] for one in outcomes)]
-    caption = "Every deciding check with each remedy, as its result for its limit."
+    caption = "Every deciding check with each remedy. What the result must be is in brackets."
     return Table(caption, header, rows, "ll" + "r" * (1 + len(outcomes)))
 
 

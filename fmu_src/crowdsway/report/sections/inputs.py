@@ -152,12 +152,14 @@ def _mapping(r: Results, case: Case) -> Iterator[str]:
 
     def mapped(one: Situation) -> str:
         own = one.traffic or "no class"
-        if not one.is_group and classes.get(own) != one.density:
+        if classes.get(own) != one.density:
             own = f"within {own}" if one.traffic else "denser than its classes"
         level = basis.levels and basis.levels[COMFORT_LEVELS.index(one.comfort)]
         return f"{one.name} is {own}" + f" with {level} comfort" * bool(level)
 
-    yield f"In its terms: {'; '.join(map(mapped, r.situations))}."
+    stated = (one for one in r.situations if not one.name.startswith("Crowd of class"))
+    crowds = [mapped(one) for one in stated if not one.is_group]
+    yield f"In its terms: {'; '.join(crowds)}." * bool(crowds)
     if basis.levels:
         vertical, level = (
             ", ".join(f"{bound:g}" for bound in criteria.values[f"{basis.bounds}{way}_comfort"])

@@ -30,6 +30,9 @@ def remedy(r: Results, case: Case) -> Blocks:
         return
     if found.outcomes:
         yield _side_by_side(r, found.outcomes, found.scattered)
+    doubts = dict.fromkeys(line for one in found.outcomes for line in one.doubts)
+    if left := [line for line in doubts if line not in r.doubts]:
+        yield Paragraph(" ".join(["In doubt with a remedy:", *left]))
     if found.dampers:
         yield _tuned(r, found)
         yield Paragraph(
@@ -101,16 +104,7 @@ def _side_by_side(r: Results, outcomes: Sequence[Outcome], scattered: bool) -> T
         stable = (one.stable_density for one in states)
         cells = ["no limit found" if one is None else capacity(one, design) for one in stable]
         rows.insert(0, [f"Stable up to, per m² ({design:g} asked)", *cells])
-    first = outcomes[0]
-    margin = shift(first.frequency_margin) if first.frequency_margin else "over 15 %"
-    rows.append(
-        [
-            "Frequency margin",
-            "–",
-            margin if first.verdict == "pass" else "–",
-            *["–"] * len(outcomes[1:]),
-        ]
-    )
+    rows.append(["Frequency margin", "–", *map(_margin, outcomes)])
     rows.append(["Verdict", *(verdict_cell(one.verdict) for one in states)])
     tried = (
         "The walker models have tried each on the drawn bridges, and the guides on the bridge as "
@@ -121,6 +115,12 @@ def _side_by_side(r: Results, outcomes: Sequence[Outcome], scattered: bool) -> T
     header = ["", "As given", *(TITLES[one.remedy] for one in outcomes)]
     caption = f"Before and after, by the same verdict. Each remedy is enough alone. {tried}"
     return Table(caption, header, rows, "l" + "r" * len(states), "before-and-after")
+
+
+def _margin(one: Outcome) -> str:
+    if one.verdict != "pass" or one.remedy == "damping":
+        return "–"
+    return shift(one.frequency_margin) if one.frequency_margin else "over 15 %"
 
 
 def _tuned(r: Results, found: Remedy) -> Table:

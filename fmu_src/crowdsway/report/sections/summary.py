@@ -94,6 +94,9 @@ def _situations(r: Results) -> Table:
     )
     if r.basis and BASES[r.basis].levels and "lateral" in ways:
         caption += " Sway must stay below the lock-in level, whatever comfort is asked."
+        shown = (wording.governing_row(one, "lateral") for one in r.situations)
+        if any(row and row.load_direction for row in shown):
+            caption += " That level is not for sideways motion under the other loads, as here."
     if any(not check.governs for one in r.situations for check in one.checks):
         caption += " A figure in brackets is by HiVoSS, and only informs."
     header = [
@@ -120,8 +123,7 @@ def _remedy(r: Results) -> Blocks:
         return
     start = "Any one of these meets" if len(ways) > 1 else "This meets"
     yield Paragraph((bold("Remedy. "), f"{start} every check that now fails (section 5):"))
-    first = r.remedy.outcomes[:1]
-    notes: dict[str, str] = {
-        one.remedy: remedy_wording.reserve(one.model_copy(update={"doubts": []})) for one in first
-    }
+    notes: dict[str, str] = {one.remedy: remedy_wording.reserve(one) for one in r.remedy.outcomes}
     yield Bullets([f"{text} {notes.get(name, '')}".rstrip() for name, text in ways.items()])
+    if any(map(remedy_wording.is_tight, r.remedy.outcomes)):
+        yield Paragraph(remedy_wording.WITH_RESERVE)

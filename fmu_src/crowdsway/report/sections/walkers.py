@@ -89,7 +89,7 @@ def _chances(r: Results, case: Case, pictures: Pictures) -> Blocks:
     rows: list[list[Text]] = [
         [
             one.name,
-            f"{c.density:g}",
+            f"{c.density:.3g}",
             str(c.runs),
             number(c.closed_form),
             f"{c.ratio:.2f} ± {c.error:.2f}",
