@@ -39,7 +39,7 @@ def main() -> None:
     verdict("memory of a run a hundred times as long", long / short, at_most=1.05)
     with tempfile.TemporaryDirectory() as folder:
         for case, study in product(sys.argv[1:] or ["millennium-north"], (in_python, as_a_command)):
-            times = race({cores: partial(study, case, folder, int(cores)) for cores in "12"}, 3)
+            times = race({cores: partial(study, case, folder, int(cores)) for cores in "12"}, 5)
             one, two, how = times["1"], times["2"], study.__name__.replace("_", " ")
             verdict(f"{case} {how}, {one:.1f} s over {two:.1f} s", one / two, 1.6)
 

@@ -16,7 +16,7 @@ from typing import Any
 
 from crowdsway import parallel
 
-FIRST_NEEDED = "crowdsway.checks.walker_checks"
+FIRST_NEEDED = "crowdsway.workflows.assess"
 """A helper answers nothing before it has imported this."""
 LONGEST_IDLE = 120.0
 """s. So long a helper waits for the next job, which then finds all imported."""

@@ -103,7 +103,7 @@ def test_a_fail_and_a_first_look_have_no_margin():
 
 def test_the_curve_is_what_a_check_gives_at_each_shift():
     case = span("vertical", 5.2, 9e3, 0.005, basis="Sétra", situations=asked((0.8, "medium")))
-    (curve,) = shift_curves(Assessment(prepared(case)))
+    (curve,) = shift_curves(Assessment(prepared(case)))()
     for shift, figure in list(zip(curve.shifts, curve.accelerations, strict=True))[::12]:
         (crowd,) = crowdsway.check(scaled(case, "frequency", 1 + shift), scatter=False).situations
         assert figure == pytest.approx(crowd.vertical, rel=1e-3)

@@ -8,7 +8,7 @@ from crowdsway.case.schema import Case
 from crowdsway.case.storage import CaseLike, as_case, case_text
 from crowdsway.digests import digest
 from crowdsway.files import check_targets, json_text, write_files
-from crowdsway.helpers import helpers
+from crowdsway.helpers import helpers, later
 from crowdsway.parallel import Progress, no_progress, small_matrices
 from crowdsway.report.assessment_tables import TABLES, assessment_tables
 from crowdsway.report.calculation import calculation
@@ -64,15 +64,15 @@ def assess(
         )
         ensemble = Ensemble(found.case, Journal(folder, study, fresh), workers)
         results, pictures = studied(case, found, ensemble, cores, progress)
-    outline = calculation(results, pictures)
-    contents: dict[str, bytes | str] = {
-        "report.html": web_page(outline),
-        "report.docx": word_file(outline),
-        "results.json": json_text(results.model_dump()),
-    }
-    contents |= assessment_tables(results) | {
-        name: case_text(Case.validated(tables)) for name, tables in remedy_cases(results).items()
-    }
+        for_word = later(word_file, outline := calculation(results, pictures))
+        contents: dict[str, bytes | str] = {
+            "report.html": web_page(outline),
+            "results.json": json_text(results.model_dump()),
+            **assessment_tables(results),
+        }
+        for name, tables in remedy_cases(results).items():
+            contents[name] = case_text(Case.validated(tables))
+        contents["report.docx"] = for_word()
     write_files({folder / name: text for name, text in contents.items()}, case.inputs)
     for name in {REMEDY, DASHPOT_REMEDY} - contents.keys() if fresh else ():
         (folder / name).unlink(missing_ok=True)  # It would belong to the study that was discarded.

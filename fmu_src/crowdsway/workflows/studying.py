@@ -13,7 +13,7 @@ from crowdsway.remedy.search import Fitted, find_remedy
 from crowdsway.report.pictures import SHOW_THE_REMEDY, Pictures, drawn, wanted
 from crowdsway.report.sentences import sentence
 from crowdsway.results.findings import FORMAT, Results
-from crowdsway.results.records import Envelope, ModelResult, Remedy
+from crowdsway.results.records import Envelope, ModelResult, Outcome, Remedy
 from crowdsway.study import bounce
 from crowdsway.study.ensemble import Ensemble
 from crowdsway.study.envelope import envelope
@@ -59,7 +59,7 @@ def _as_given(
 ) -> Drawn:
     """All but the remedy, and the pictures that would show one."""
     case, walkers = found.case, found.walkers
-    bouncing, curves = later(bounce.simulated_response, case, threads), later(shift_curves, found)
+    bouncing, curves = later(bounce.simulated_response, case, threads), shift_curves(found)
     trace = later(envelope, walkers) if walkers else None
     known, sway = findings(given, found, tested_models(found, ensemble, progress)), None
     if walkers and known.verdict == "fail":
@@ -99,9 +99,10 @@ def _with_remedy(
 ) -> Drawn:
     """Each remedy gets the findings on the bridge that has it, and devices their margin too."""
     shown: dict[str, Any] = {}
-    outcomes = [outcome(given, *pair) for pair in fitted.items()]
+    outcomes: list[Outcome] = []
     if first := next(iter(fitted.values()), None):
-        curves = later(shift_curves, first)
+        curves = shift_curves(first)
+        outcomes = [outcome(given, *pair) for pair in fitted.items()]
         if walkers := first.walkers if remedy.dampers else None:
             trace, notes = later(envelope, walkers), later(with_crowd_mass, walkers)
         more: dict[str, Any] = {"crowd_curves": crowd_curves(first)}
