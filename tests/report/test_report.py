@@ -139,7 +139,7 @@ def test_each_remedy_passes_when_applied_with_the_figures_set_beside_it(folder, 
         [*applied],
     )
     for one in results.remedy.outcomes:
-        again = crowdsway.check(applied[one.remedy], margins=one.remedy == "dampers")
+        again = crowdsway.check(applied[one.remedy], margins=one.remedy != "damping")
         assert (again.basis, again.verdict, one.verdict) == ("Sétra", "pass", "pass")
         for key in ("vertical", "lateral"):
             figures = [[getattr(s, key) for s in own.situations] for own in (one, again)]
