@@ -411,3 +411,6 @@ def test_a_remedy_with_a_margin_passes_at_every_shift_within_it(remedy_of):
     for remedy, wanted in ((bare, False), (sure, True)):
         assert all(passes(crowdsway.Case.from_dict(remedy.case))) == wanted
         assert all(passes(with_needs(case, remedy))) == wanted
+    lower = Assessment(prepared(crowdsway.Case.from_dict(sure.case).with_mode(1, frequency=2.185)))
+    for damper, duty in zip(sure.dampers, duties(lower.guides, None), strict=True):
+        assert min(damper.stroke / duty["stroke"], damper.force / duty["force"]) > 0.999

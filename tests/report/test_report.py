@@ -163,7 +163,7 @@ def test_the_schedule_has_what_a_supplier_needs(folder, results):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "keys", [{}, {"basis": None, "situations": asked(*[(k / 7, "medium") for k in range(1, 7)])}]
+    "keys", [{}, {"basis": None, "situations": asked(*[(k / 12, "medium") for k in range(1, 12)])}]
 )
 def test_printed_page_one_stands_alone_and_one_mode_takes_five_pages_at_most(tmp_path, keys):
     needs("chromium", "soffice", "pdftotext")

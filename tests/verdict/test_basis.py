@@ -214,6 +214,15 @@ def test_a_class_whose_crowd_makes_the_bridge_unstable_is_never_passed():
     assert (other.passed, "bridge_class belongs to the UK" in other.assumptions[0]) == (True, True)
 
 
+def test_a_denser_crowd_that_is_not_carried_leaves_a_doubt_whatever_the_design_density():
+    case = span("vertical", 2.0, 170e3, 0.01, basis="HiVoSS", situations=asked((0.5, "medium")))
+    for design in (None, 1.9):
+        found = check(
+            case.replace(assess={"design_density": design}).replace(crowd={"density": 2.0})
+        )
+        assert (found.verdict, 0.5 < found.occupancy_density < 1.9) == ("cannot tell", True)
+
+
 def test_aashtos_weight_rule_is_shown_where_any_frequency_will_do():
     (crowd,) = check(span("vertical", 2.0, 60e3, 0.01), basis="AASHTO").situations
     (rule,) = (row for row in crowd.checks if row.governs)

@@ -2,10 +2,18 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from datetime import date
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import Field, PrivateAttr, StrictStr, ValidationError, model_validator
+from pydantic import (
+    Field,
+    PrivateAttr,
+    StrictStr,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from crowdsway import limits
 from crowdsway.arrays import plain
@@ -39,6 +47,12 @@ class Report(Section):
     revision: StrictStr | Count | None = Field(None, description="Of this calculation")
     prepared_by: StrictStr | None = Field(None, description="Who made it, and when")
     checked_by: StrictStr | None = Field(None, description="Who checked it, and when")
+
+    @field_validator("revision", mode="before")
+    @classmethod
+    def _as_typed(cls, given: Any) -> Any:
+        """Without quotes, TOML reads a date or 1.2 as something else."""
+        return str(given) if isinstance(given, date | float) else given
 
 
 class Case(Section):

@@ -18,9 +18,12 @@ from crowdsway.remedy.least import Test
 from crowdsway.remedy.sites import adding
 from crowdsway.results.records import Need, Obstacle, Remedy, RemedyKind, TunedDamper, ViscousDamper
 from crowdsway.verdict.assessment import Assessment
+from crowdsway.verdict.margins import shifted
 from crowdsway.verdict.retest import Retest
 
 WIDEST_MISTUNING, MISTUNING_STEP = 0.5, 0.005
+DUTY_STEP = 0.0125
+"""Of the frequencies."""
 Fitted = dict[RemedyKind, Assessment]
 """The bridge with each remedy that was found, by that remedy's name in the results."""
 RunTest = Callable[[Assessment, bool], bool]
@@ -74,7 +77,7 @@ def find_remedy(
         parts["obstacles"].append(viscous)
     elif viscous:
         held = fitted["dashpots"] = retest.assessment(adding(case, viscous))
-        pairs = zip(viscous, duties(held.guides, held.walkers)[-len(viscous) :], strict=True)
+        pairs = zip(viscous, _duties(held)[-len(viscous) :], strict=True)
         parts["dashpots"] = [ViscousDamper(**dict(one), **duty) for one, duty in pairs]
         parts["dashpot_case"] = _fitted(given, "dashpots", viscous)
     design, models = case.assess.design_density, found.walkers.deciding if found.walkers else {}
@@ -97,12 +100,23 @@ def _fitted(given: Case, title: str, devices: Sequence[Damper | Dashpot]) -> dic
     )
 
 
+def _duties(fitted: Assessment) -> list[dict[str, Any]]:
+    """Each device's largest stroke and force, over any margin that the remedy is to have."""
+    margin = fitted.case.assess.remedy_margin or 0.0
+    shifts = np.linspace(-margin, margin, 1 + 2 * math.ceil(margin / DUTY_STEP)).tolist()
+    each = [duties(one.guides, one.walkers) for one in (shifted(fitted, x) for x in shifts)]
+    return [
+        max(own, key=lambda duty: duty["stroke"]) | {"force": max(duty["force"] for duty in own)}
+        for own in zip(*each, strict=True)
+    ]
+
+
 def _described(
     damped: Assessment, dampers: list[Damper], tolerance: tuple[float, float]
 ) -> list[TunedDamper]:
     """Each is put down to the mode that it damps most."""
     bridge, structure, found = damped.case.bridge, damped.structure, []
-    loads = duties(damped.guides, damped.walkers)[len(bridge.dampers) - len(dampers) :]
+    loads = _duties(damped)[len(bridge.dampers) - len(dampers) :]
     masses = structure.masses / surface.largest_motion(bridge) ** 2
     for one, shapes, duty in zip(
         dampers, surface.at_devices(bridge, dampers).T, loads, strict=False

@@ -23,11 +23,12 @@ def remedies(remedy: Remedy, found: Findings) -> list[str]:
     notes = {
         "dampers": remedy.advice,
         "dashpots": [DASHPOT_CAVEAT],
-        "damping": ["That takes many dampers, and confirmed = true for the mode in the case."]
-        * any(need.present < need.needed >= IMPLAUSIBLE_DAMPING for need in remedy.needs),
+        "damping": [],
     }
     open_points: dict[str, str] = {
-        one.remedy: " ".join([reserve(one), *one.doubts, *[WITH_RESERVE] * is_tight(one)])
+        one.remedy: " ".join(
+            [reserve(one, remedy, found), *one.doubts, *[WITH_RESERVE] * is_tight(one)]
+        )
         for one in remedy.outcomes
     }
     return [
@@ -58,7 +59,8 @@ def in_brief(remedy: Remedy, found: Findings) -> dict[str, str]:
         counts = Counter(one.direction for one in remedy.dampers)
         kinds = listed([f"{count} {way}" for way, count in counts.items()])
         total = number(sum(one.mass for one in remedy.dampers))
-        ways["dampers"] = f"{kinds} tuned mass dampers, of {total} kg in all."
+        plural = "s" * (list(counts.values())[-1] > 1)
+        ways["dampers"] = f"{kinds} tuned mass damper{plural}, of {total} kg in all."
     if remedy.dashpots:
         each = [
             f"{number(one.coefficient / 1000)} kN s/m, {one.direction}, at {site(one)}"
@@ -80,16 +82,24 @@ def is_tight(outcome: Outcome) -> bool:
     return abs(outcome.frequency_margin or 1) < SMALL_MARGIN
 
 
-def reserve(outcome: Outcome) -> str:
+def reserve(outcome: Outcome, remedy: Remedy, found: Findings) -> str:
     """What is left open with a remedy: a doubt, or a small margin."""
     if outcome.verdict != "pass":
-        return f"With it the verdict is “{outcome.verdict}”."
+        return f"With it a doubt is left, and the verdict is “{outcome.verdict}”."
     if outcome.remedy == "damping":
-        return "That is the least that passes."
+        is_much = any(one.present < one.needed >= IMPLAUSIBLE_DAMPING for one in remedy.needs)
+        much = " It takes many dampers, and confirmed = true for the mode in the case." * is_much
+        return f"That is the least that passes{within_margin(found)}.{much}"
     if outcome.frequency_margin and is_tight(outcome):
         margin = shift(outcome.frequency_margin)
         return f"Its margin is under 5\u00a0%: the pass is lost if the frequencies are {margin}."
     return ""
+
+
+def within_margin(found: Findings) -> str:
+    """The end of a sentence on what passes, if the case asks a reserve of its remedies."""
+    margin = found.case["assess"].get("remedy_margin")
+    return f" with the frequencies up to {percent(margin)} out" if margin else ""
 
 
 def site(device: TunedDamper | ViscousDamper) -> str:

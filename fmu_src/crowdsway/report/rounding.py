@@ -49,6 +49,11 @@ def rounded_up(demand: float) -> str:
     return _rounded(demand, min(_decimals(demand, 2), 3), ROUND_CEILING)
 
 
+def people(count: int) -> str:
+    """A head count."""
+    return "1 person" if count == 1 else f"{count:,} people"
+
+
 def percent(ratio: float, digits: int = 2) -> str:
     """A ratio as a percentage."""
     return f"{float(f'{100 * ratio:.{digits}g}'):g}{SPACE}%"

@@ -1,7 +1,7 @@
 """The reasons, advice and assumptions that stand beside a verdict, in words."""
 
 from crowdsway.case.schema import Case
-from crowdsway.report.rounding import against, capacity, shift
+from crowdsway.report.rounding import against, capacity, people, shift
 from crowdsway.results.records import Limit, Situation
 from crowdsway.verdict.guards import Note
 
@@ -106,12 +106,12 @@ def objection(case: Case, limit: Limit) -> str:
     mode, required = case.mode_name(limit.mode), limit.required or 0.0
     if not limit.density:
         return f"{limit.title}: not met in {mode}, with no crowd at all."
-    people = f"{limit.stretch_walkers:,} people"
+    crowd = people(limit.stretch_walkers)
     if limit.stretch_walkers < limit.walkers:
-        people += " between {:.0f} and {:.0f} m".format(*limit.stretch)
+        crowd += " between {:.0f} and {:.0f} m".format(*limit.stretch)
     own = f" Class {case.assess.bridge_class} asks for {required:g} per m²."
     return (
         f"{limit.title}: {_CAUSES[limit.cause]} in {mode} only up to "
         f"{capacity(limit.density, required)} per m² "
-        f"({people}).{own * (required > case.assess.design_density)}"
+        f"({crowd}).{own * (required > case.assess.design_density)}"
     )

@@ -7,7 +7,15 @@ from crowdsway.choices import DIRECTIONS, Direction
 from crowdsway.guides.bases import BASES
 from crowdsway.guides.guide import ACCELERATION
 from crowdsway.report.outline import Tone
-from crowdsway.report.rounding import acceleration, against, capacity, number, percent, shift
+from crowdsway.report.rounding import (
+    acceleration,
+    against,
+    capacity,
+    number,
+    people,
+    percent,
+    shift,
+)
 from crowdsway.results.findings import Findings
 from crowdsway.results.records import BasisVerdict, Check, Guide, Limit, ModelResult, Situation
 from crowdsway.verdict.guards import SMALL_MARGIN
@@ -65,9 +73,7 @@ def _by_the_basis(found: Findings) -> str:
 
 
 def _by_all(found: Findings) -> str:
-    crowd = (
-        f"the design crowd of {design_density(found):g} per m² ({found.design_walkers:,} people)"
-    )
+    crowd = f"the design crowd of {design_density(found):g} per m² ({people(found.design_walkers)})"
     bad = [one for one in found.situations if one.verdict == "fail"]
     if bad and all(one.is_group for one in bad):
         crowd = f"the UK annex's {listed([one.name.lower() for one in bad])}"
@@ -141,16 +147,16 @@ def stability(found: Findings) -> str:
     if not limit:
         most = found.searched_up_to
         return f"Stable: no limit was found up to {most:,} people, the most examined.{doubt}"
-    people = f"{limit.walkers:,} people"
+    crowd = people(limit.walkers)
     if limit.stretch_walkers < limit.walkers:
-        people += f" if evenly spread, and at most {limit.stretch_walkers:,} {between(limit)}"
+        crowd += f" if evenly spread, and at most {limit.stretch_walkers:,} {between(limit)}"
     short = f", short of the {design:g} asked for" * (limit.density < design)
     source = limit.source
     if limit.cause == "guide":
         is_level = source in BASES and BASES[source].levels
         source = f"the lock-in level of {source}" if is_level else f"the criterion of {source}"
     return (
-        f"Stable up to {capacity(limit.density, design)} per m² ({people}){short}. "
+        f"Stable up to {capacity(limit.density, design)} per m² ({crowd}){short}. "
         f"Set by {mode(found, limit.mode)}: {source}.{doubt}"
     )
 
@@ -162,7 +168,7 @@ def occupancy(found: Findings) -> list[str]:
         return []
     return [
         "With comfort too, every check is met up to "
-        f"{capacity(limit.density, design_density(found))} per m² ({limit.walkers:,} people), set "
+        f"{capacity(limit.density, design_density(found))} per m² ({people(limit.walkers)}), set "
         f"by {mode(found, limit.mode)}: {cause(limit)}."
     ]
 

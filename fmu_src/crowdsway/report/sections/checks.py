@@ -104,7 +104,9 @@ def certainty(r: Results, pictures: Pictures) -> Blocks:
     """The margins, the plot against frequency, and the advice that page one had no room for."""
     yield Heading("4. How sure it is")
     needed = remedy_wording.in_brief(r.remedy, r).get("damping") if r.remedy else None
-    turning = f"The verdict turns with {needed[0].lower()}{needed[1:]} " if needed else ""
+    turning = f"The verdict turns with a{needed[1:]} " if needed else ""
+    if needed and (reserve := remedy_wording.within_margin(r)):
+        turning = f"{needed[:-1]} passes{reserve}. Without that reserve, less may do. "
     usual = ", ".join(f"{name} {percent(ratio)}" for name, ratio in materials.DAMPING.items())
     yield Paragraph(
         (

@@ -50,16 +50,15 @@ def remedy(r: Results, case: Case) -> Blocks:
         yield _viscous(found)
     if found.dampers or found.dashpots:
         yield Paragraph(
-            "Strokes and forces are amplitudes, under the deciding loads and the walker models. "
-            "Allow also for wind, temperature, deliberate excitation and friction.",
+            "Strokes and forces are amplitudes, under the deciding loads and the walker models"
+            f"{remedy_wording.within_margin(r) or ', at the frequencies given'}. Allow also for "
+            "wind, temperature, deliberate excitation and friction.",
             "note",
         )
     raised = [one for one in found.needs if one.needed > one.present and found.needs_confirmed]
     if len(raised) > 1:
         yield Table(
-            "More damping in the modes themselves. Any devices stay, and other modes need no more."
-            + " A mode with 15 % or more needs confirmed = true in the case."
-            * any(one.needed >= 0.15 for one in raised),
+            "More damping in the modes themselves. Any devices stay, and other modes need no more.",
             ["Mode", "Present", "Needed", "Mainly for"],
             [
                 [

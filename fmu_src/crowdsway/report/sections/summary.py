@@ -123,7 +123,9 @@ def _remedy(r: Results) -> Blocks:
         return
     start = "Any one of these meets" if len(ways) > 1 else "This meets"
     yield Paragraph((bold("Remedy. "), f"{start} every check that now fails (section 5):"))
-    notes: dict[str, str] = {one.remedy: remedy_wording.reserve(one) for one in r.remedy.outcomes}
+    notes: dict[str, str] = {
+        one.remedy: remedy_wording.reserve(one, r.remedy, r) for one in r.remedy.outcomes
+    }
     yield Bullets([f"{text} {notes.get(name, '')}".rstrip() for name, text in ways.items()])
     if any(map(remedy_wording.is_tight, r.remedy.outcomes)):
         yield Paragraph(remedy_wording.WITH_RESERVE)
