@@ -201,7 +201,7 @@ def test_a_first_look_finds_the_crowd_whose_mass_mixes_close_modes():
         first, whole = (check(case, basis="HiVoSS", scatter=way) for way in (False, True))
         assert "first look" in first.assumptions[0]
         for one, other in zip(first.situations, whole.situations, strict=True):
-            assert one.vertical == pytest.approx(other.vertical, rel=0.02)
+            assert one.vertical == pytest.approx(other.vertical)
 
 
 def test_a_class_whose_crowd_makes_the_bridge_unstable_is_never_passed():

@@ -212,7 +212,7 @@ def test_a_growing_motion_that_drifts_into_the_equivalent_dampers_reach_is_no_do
 
 def lowest(case):
     found = Assessment(prepared(case))
-    models = [result for result, _ in found.walkers.results() if result.decides]
+    models = [result for result, _ in found.walkers.results if result.decides]
     limits = found.limits(models)
     critical = min(
         (m.critical_walkers / case.area for m in models if m.critical_walkers), default=9

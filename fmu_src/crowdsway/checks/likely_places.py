@@ -12,8 +12,6 @@ FEW = 24
 """With no more places than this, all are kept."""
 LIKE_SIZE = 1.25
 """Of areas within this ratio, the crowd's mass is taken to change none more than another."""
-SHARES = 0.4, 0.7, 1.0
-"""Of the density. Where the crowd's mass mixes modes, every place is loaded with these."""
 
 
 def on_likely_places(
@@ -21,10 +19,11 @@ def on_likely_places(
 ) -> CrowdLoad:
     """Each mode keeps its worst places at one density, with the deck empty and loaded.
 
-    As a rule only the worst of each size is loaded. A place is the worst by one of the checks, or
-    if the frequency played no part: another crowd's mass may bring that one into range.
+    Only the worst of each size is loaded. A place is the worst by one of the checks, or if the
+    frequency played no part: another crowd's mass may bring that one into range. Where that mass
+    mixes modes, no place can be told from the others beforehand, and all are kept.
     """
-    if len(load.places) <= FEW:
+    if len(load.places) <= FEW or _mixes_modes(load, density):
         return load
 
     def worst(trials: Trials, kinds: Integers) -> set[int]:
@@ -37,15 +36,10 @@ def on_likely_places(
         return kept
 
     empty = load.trials(load.everywhere([density]), False)
-    if _mixes_modes(load, density):
-        crowds = load.everywhere([share * density for share in SHARES])
-    else:
-        sizes = (np.log(empty["area"].max() / empty["area"]) / np.log(LIKE_SIZE)).astype(int)
-        some = worst(empty, sizes * load.structure.modes + empty["mode"])
-        crowds = load.everywhere([density], np.array(sorted(some)))
-    loaded = load.trials(crowds, True)
-    kinds = np.unique(loaded["density"], return_inverse=True)[1] * load.structure.modes
-    kept = sorted(worst(empty, empty["mode"]) | worst(loaded, kinds + loaded["mode"]))
+    sizes = (np.log(empty["area"].max() / empty["area"]) / np.log(LIKE_SIZE)).astype(int)
+    some = np.array(sorted(worst(empty, sizes * load.structure.modes + empty["mode"])))
+    loaded = load.trials(load.everywhere([density], some), True)
+    kept = sorted(worst(empty, empty["mode"]) | worst(loaded, loaded["mode"]))
     return load.only(np.array(kept), criteria)
 
 
