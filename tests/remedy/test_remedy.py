@@ -126,6 +126,7 @@ def test_dampers_and_dashpots_keep_to_the_positions_that_the_case_names(remedy_o
     assert not crowdsway.check(case.replace(bridge={"dashpots": softer})).passed
 
 
+@pytest.mark.slow
 def test_a_bridge_past_helping_gets_no_remedy(remedy_of):
     light = with_modes(NORTH, mode(0.9, 6000.0)).replace(**QUICK)
     remedy = remedy_of(light.replace(assess={"dashpot_positions": [0]}))
@@ -204,6 +205,7 @@ def test_more_damping_is_found_where_only_the_runs_object():
     assert found == (pytest.approx([0.1315], abs=0.0016), True)
 
 
+@pytest.mark.slow
 def test_every_tuning_error_within_the_tolerance_passes_with_no_scatter(remedy_of):
     """Past a failing half per cent below, this pair passes again from 3 to 5 % below."""
     case = deck(60, 3, own(0.55, 8e4, 0.005, shape="sine"), design_density=0.5)
@@ -260,6 +262,7 @@ def test_no_damper_a_fifth_lighter_passes_however_it_is_tuned(remedy_of, hertz, 
     assert (verdict_with(remedy), best > 1, remedy.scattered) == ("pass", True, False)
 
 
+@pytest.mark.slow
 def test_no_three_dampers_a_fifth_lighter_than_a_split_one_pass(remedy_of):
     case = deck(40, 3, own(1.8, 4e4, 0.004, vertical_shape="sine"), governing=["EN 1990"])
     split, (one,) = (
@@ -353,6 +356,7 @@ def test_bending_and_twist_get_a_dashpot_on_each_edge(remedy_of, hertz):
     assert crowdsway.check(crowdsway.Case.from_dict(remedy.dashpot_case)).passed
 
 
+@pytest.mark.slow
 def test_one_search_serves_all_three_directions(remedy_of):
     modes = [
         own(1.0, 2e5, 0.008, shape="sine"),
@@ -377,6 +381,7 @@ def test_a_stress_ribbon_gets_a_set_that_passes(remedy_of):
     assert verdict_with(remedy_of(deck(80, 3, *modes))) == "pass"
 
 
+@pytest.mark.slow
 def test_a_light_span_is_offered_nothing_that_cannot_be_built_and_is_told_why(tmp_path):
     light = own(2.0, 3000, 0.004, vertical_shape="sine") | {"name": "Mode 7"}
     found = crowdsway.assess(deck(20, 2.5, light).replace(run={"duration": 20.0}), tmp_path)
@@ -398,6 +403,7 @@ def test_no_damper_of_a_few_kilograms_is_offered_beside_one_that_can_do_its_work
     assert (verdict_with(remedy), min(masses) > 0.02 * sum(masses)) == ("pass", True)
 
 
+@pytest.mark.slow
 def test_a_remedy_with_a_margin_passes_at_every_shift_within_it(remedy_of):
     case = deck(40, 3, own(2.3, 40e3, 0.006, vertical_shape="sine"), basis="Sétra")
     bare, sure = (remedy_of(case.replace(assess={"remedy_margin": one})) for one in (None, 0.05))
