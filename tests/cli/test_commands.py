@@ -243,6 +243,7 @@ TOO_LARGE = {
 
 @posix
 @pytest.mark.parametrize("name", TOO_LARGE)
+@pytest.mark.slow
 def test_past_a_limit_the_refusal_comes_within_a_gigabyte_and_seconds(tmp_path, name):
     crowdsway.simulate(FIG3, duration=1)
     TOO_LARGE[name](tmp_path / name)
@@ -256,6 +257,7 @@ def test_past_a_limit_the_refusal_comes_within_a_gigabyte_and_seconds(tmp_path, 
 
 
 @posix
+@pytest.mark.slow
 def test_an_fmu_asked_for_too_much_refuses_under_the_same_caps():
     built(NORTH)
     tests = ROOT / "tests" / "fmu" / "test_fmi.py"

@@ -59,6 +59,7 @@ def error(found, model, hertz, shapes):
 
 
 @pytest.mark.parametrize("source", ["calculix", "elements", "nodes"])
+@pytest.mark.slow
 def test_none_is_silently_wrong_and_four_in_five_need_no_option(tmp_path, source):
     needs("ccx" if source == "calculix" else "openseespy")
     wrong, asked = {}, []

@@ -83,6 +83,7 @@ def test_a_case_written_from_the_true_walkway_is_within_the_bounds(family):
 
 
 @pytest.mark.parametrize("source", SHARES)
+@pytest.mark.slow
 def test_none_is_silently_wrong_and_few_with_elements_ask(tmp_path, source):
     needs("ccx" if source == "calculix" else "openseespy")
     trials = {

@@ -103,6 +103,7 @@ def test_close_modes_get_dampers_no_heavier_than_a_known_set(remedy_of, case, mi
     assert not crowdsway.check(with_needs(case, remedy, 0.9)).passed
 
 
+@pytest.mark.slow
 def test_dampers_and_dashpots_keep_to_the_positions_that_the_case_names(remedy_of):
     places = {
         "damper_positions": [5, [55, 62]],
@@ -187,6 +188,7 @@ def test_a_stroke_is_under_the_load_of_the_resonance_that_moves_the_damper_most(
     assert 1 <= stroke / abs(motion[2] - motion[0]) < 1.3
 
 
+@pytest.mark.slow
 def test_a_close_mode_does_not_drive_up_the_damping_that_another_needs(remedy_of):
     case = twin_spans(1.93, 1.99, split_dampers=False)
     remedy = remedy_of(case)
@@ -247,6 +249,7 @@ def verdict_with(remedy):
 
 
 @pytest.mark.parametrize(("hertz", "density"), [(2.0, 0.5), (1.8, 1.0)])
+@pytest.mark.slow
 def test_no_damper_a_fifth_lighter_passes_however_it_is_tuned(remedy_of, hertz, density):
     case = deck(40, 3, own(hertz, 4e4, 0.004, vertical_shape="sine"), design_density=density)
     remedy = remedy_of(case.replace(assess={"governing": ["EN 1990"], "split_dampers": False}))

@@ -186,6 +186,7 @@ def test_a_killed_study_resumes_without_redoing_runs(folder, tmp_path, monkeypat
     assert same_files(tmp_path / "out", folder)
 
 
+@pytest.mark.slow
 def test_two_cores_give_the_files_of_one(folder, tmp_path):
     crowdsway.assess(SMALL, tmp_path, cores=2)
     assert same_files(tmp_path, folder)

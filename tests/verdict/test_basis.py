@@ -189,6 +189,7 @@ def test_a_first_look_is_the_whole_check_without_scatter(case, basis):
     assert [one.lateral for one in first.situations] == [one.lateral for one in whole.situations]
 
 
+@pytest.mark.slow
 def test_a_first_look_finds_the_crowd_whose_mass_mixes_close_modes():
     for seed in range(6):
         spans = (40 + np.random.default_rng(seed).normal(0, 1, 8)).tolist()

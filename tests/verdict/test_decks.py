@@ -73,6 +73,7 @@ def utilisations(case):
 @settings(max_examples=EXAMPLES // 3)
 @given(decks())
 @example(drawn_deck(6410))  # Each of two equal modes has the other's worst stretch once mixed.
+@pytest.mark.slow
 def test_the_answer_belongs_to_the_bridge_and_not_to_how_it_is_written(drawn):
     expected = utilisations(drawn[0])
     for name, change in INVARIANTS.items():

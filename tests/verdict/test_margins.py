@@ -52,6 +52,7 @@ def assert_margins_are_true(case, points):
 
 @settings(max_examples=EXAMPLES)
 @given(decks(), st.sampled_from(["HiVoSS", "Sétra", UK]))
+@pytest.mark.slow
 def test_on_decks_a_shift_just_under_the_margin_passes_and_one_just_over_fails(drawn, basis):
     situations = asked((0.2, "maximum"), (0.8, "medium"))
     case = drawn[0].replace(

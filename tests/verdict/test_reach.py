@@ -84,6 +84,7 @@ def one_span(hertz, mass, ratio):
     [one_span(1.36, 24e4, 0.007), one_span(1.4, 6e4, 0.03), one_of_two_spans(0.013)],
     ids=["by scatter", "by scatter and mass", "by gathering"],
 )
+@pytest.mark.slow
 def test_bridges_that_are_unstable_only_with_the_crowds_mass_are_told_of(case):
     found = crowdsway.check(case)
     count, limit = told(found.advice)
@@ -95,5 +96,6 @@ def test_bridges_that_are_unstable_only_with_the_crowds_mass_are_told_of(case):
 @pytest.mark.parametrize(
     "case", [one_span(1.33, 24e4, 0.02), one_span(1.6, 24e4, 0.004), one_of_two_spans(0.03)]
 )
+@pytest.mark.slow
 def test_others_get_no_such_advice(case):
     assert (told(crowdsway.check(case).advice), unstable_with_mass(case, 1.0)) == (None, 0)
