@@ -9,7 +9,7 @@ from crowdsway.report.rounding import number, percent, shift
 from crowdsway.report.sentences import DASHPOT_CAVEAT
 from crowdsway.report.wording import listed, mode
 from crowdsway.results.findings import Findings
-from crowdsway.results.records import Obstacle, Outcome, Remedy, TunedDamper, ViscousDamper
+from crowdsway.results.records import Need, Obstacle, Outcome, Remedy, TunedDamper, ViscousDamper
 from crowdsway.verdict.guards import SMALL_MARGIN
 
 WITH_RESERVE = (
@@ -48,7 +48,7 @@ def tagged(remedy: Remedy) -> list[tuple[str, TunedDamper | ViscousDamper]]:
 
 def in_brief(remedy: Remedy, found: Findings) -> dict[str, str]:
     """Each way to pass in one short sentence, by its name in the results."""
-    ways, raised = {}, [need for need in remedy.needs if need.needed > need.present]
+    ways = {}
     if len(remedy.dampers) == 1:
         (one,) = remedy.dampers
         ways["dampers"] = (
@@ -68,13 +68,23 @@ def in_brief(remedy: Remedy, found: Findings) -> dict[str, str]:
         ]
         sizes = "; ".join(each) if len(each) <= 3 else f"{len(each)} in all"
         ways["dashpots"] = f"Viscous dampers to the ground: {sizes}."
-    if remedy.needs_confirmed and len(raised) > 3:
-        low, high = (percent(pick(need.needed for need in raised), 3) for pick in (min, max))
-        ways["damping"] = f"A damping ratio of {low} to {high} in {len(raised)} modes."
-    elif remedy.needs_confirmed:
-        ratios = (f"{percent(need.needed, 3)} in {mode(found, need.mode)}" for need in raised)
-        ways["damping"] = f"A damping ratio of {', '.join(ratios)}."
+    if remedy.needs_confirmed:
+        ways["damping"] = f"A damping ratio of {needed_ratios(remedy, found)}."
     return ways
+
+
+def raised(remedy: Remedy) -> list[Need]:
+    """The modes that need more damping than they have."""
+    return [need for need in remedy.needs if need.needed > need.present]
+
+
+def needed_ratios(remedy: Remedy, found: Findings) -> str:
+    """Mode by mode, or as a range if the modes are many."""
+    needs = raised(remedy)
+    if len(needs) > 3:
+        low, high = (percent(pick(need.needed for need in needs), 3) for pick in (min, max))
+        return f"{low} to {high} in {len(needs)} modes"
+    return ", ".join(f"{percent(need.needed, 3)} in {mode(found, need.mode)}" for need in needs)
 
 
 def is_tight(outcome: Outcome) -> bool:
@@ -87,7 +97,7 @@ def reserve(outcome: Outcome, remedy: Remedy, found: Findings) -> str:
     if outcome.verdict != "pass":
         return f"With it a doubt is left, and the verdict is “{outcome.verdict}”."
     if outcome.remedy == "damping":
-        is_much = any(one.present < one.needed >= IMPLAUSIBLE_DAMPING for one in remedy.needs)
+        is_much = any(one.needed >= IMPLAUSIBLE_DAMPING for one in raised(remedy))
         much = " It takes many dampers, and confirmed = true for the mode in the case." * is_much
         return f"That is the least that passes{within_margin(found)}.{much}"
     if outcome.frequency_margin and is_tight(outcome):

@@ -146,7 +146,7 @@ def stability(found: Findings) -> str:
     doubt = " That is in doubt: see below." * bool(found.doubts)
     if not limit:
         most = found.searched_up_to
-        return f"Stable: no limit was found up to {most:,} people, the most examined.{doubt}"
+        return f"Stable: no limit was found up to {people(most)}, the most examined.{doubt}"
     crowd = people(limit.walkers)
     if limit.stretch_walkers < limit.walkers:
         crowd += f" if evenly spread, and at most {limit.stretch_walkers:,} {between(limit)}"

@@ -57,9 +57,10 @@ def doubts(
     for sentence in case.bridge.left_out or ():
         yield Note("left out", {"message": sentence.rstrip(".")})
     design, own = settings.design_density, case.crowd.density or 0.0
-    unmet = found.objections(limits := found.limits(models) if own > design else [])
-    if not unmet and any(limit.density < own for limit in limits):
-        yield Note("denser crowd", {"density": own})
+    if own > design:
+        limits = found.limits(models)
+        if not found.objections(limits) and any(limit.density < own for limit in limits):
+            yield Note("denser crowd", {"density": own})
     stable = (one.stable.density for one in models if one.decides and one.stable)
     if design <= min(stable, default=math.inf) < (densest := densest_asked(case, False)):
         yield Note("denser class", {"name": settings.bridge_class, "density": densest})

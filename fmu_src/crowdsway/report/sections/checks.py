@@ -103,14 +103,10 @@ def stability(r: Results, case: Case) -> Blocks:
 def certainty(r: Results, pictures: Pictures) -> Blocks:
     """The margins, the plot against frequency, and the advice that page one had no room for."""
     yield Heading("4. How sure it is")
-    needed = remedy_wording.in_brief(r.remedy, r).get("damping") if r.remedy else None
-    turning = f"The verdict turns with a{needed[1:]} " if needed else ""
-    if needed and (reserve := remedy_wording.within_margin(r)):
-        turning = f"{needed[:-1]} passes{reserve}. Without that reserve, less may do. "
     usual = ", ".join(f"{name} {percent(ratio)}" for name, ratio in materials.DAMPING.items())
     yield Paragraph(
         (
-            bold(f"{wording.margins(r)} " if r.passed else turning),
+            bold(f"{wording.margins(r)} " if r.passed else _turning(r)),
             f"Usual damping by {materials.SOURCE} ({materials.STATUS}): {usual}.",
         )
     )
@@ -145,3 +141,13 @@ def _psi(case: Case, rows: Worked) -> list[str]:
 def _weakness(model: ModelResult) -> tuple[bool, float, float]:
     stable = model.stable.density if model.stable else math.inf
     return not model.cannot_tell, stable, model.critical_walkers or math.inf
+
+
+def _turning(r: Results) -> str:
+    """The damping with which a failing bridge would pass."""
+    if not (r.remedy and r.remedy.needs_confirmed):
+        return ""
+    ratios = remedy_wording.needed_ratios(r.remedy, r)
+    if reserve := remedy_wording.within_margin(r):
+        return f"A damping ratio of {ratios} passes{reserve}. Without that reserve, less may do. "
+    return f"The verdict turns with a damping ratio of {ratios}. "

@@ -55,8 +55,8 @@ def remedy(r: Results, case: Case) -> Blocks:
             "wind, temperature, deliberate excitation and friction.",
             "note",
         )
-    raised = [one for one in found.needs if one.needed > one.present and found.needs_confirmed]
-    if len(raised) > 1:
+    raised = remedy_wording.raised(found)
+    if found.needs_confirmed and len(raised) > 1:
         yield Table(
             "More damping in the modes themselves. Any devices stay, and other modes need no more.",
             ["Mode", "Present", "Needed", "Mainly for"],
